@@ -1,0 +1,151 @@
+package mappers
+
+import (
+	"time"
+
+	"github.com/momidi-gw/momidi-gw/momidi"
+)
+
+// Meaning says what a key's message means in its dialect.
+type Meaning uint8
+
+// The meanings of a message.
+const (
+	Other      Meaning = iota // nothing in this dialect
+	KeyEdge                   // a key changed
+	NoChange                  // a second press, a release without a press, or a shadow note
+	Timing                    // part of the time of an edge to come
+	ReleaseAll                // the sender has let everything go
+	Version                   // the sender's MoMIDI version
+	Query                     // the sender asks for ours
+	VailMode                  // a Vail adapter reports that it is in MIDI mode
+	VailLeft                  // a Vail adapter reports that it has become a keyboard
+)
+
+// Decoded is what a message meant.
+type Decoded struct {
+	Meaning Meaning
+	Version momidi.Version // for Version
+	Edge    Edge           // for KeyEdge
+}
+
+const noKey = KeyCount
+
+// Decoder turns one key's messages into edges. It reports changes only.
+type Decoder struct {
+	profile *Profile
+	keyOf   [maxData + 1]Key
+	timing  *momidi.Decoder
+
+	down [KeyCount]bool
+	// unknown marks keys that may be down without our knowing.
+	unknown [KeyCount]bool
+	// announced is set between a timing or version message and the next key event.
+	announced bool
+
+	inRound bool
+	round   uint32
+	time    time.Duration
+}
+
+// NewDecoder returns a Decoder with every key up. The profile must not change while it is in use.
+func NewDecoder(profile *Profile) *Decoder {
+	d := &Decoder{profile: profile}
+	for note := range d.keyOf {
+		d.keyOf[note] = noKey
+		if key, ok := profile.KeyOf(byte(note)); ok {
+			d.keyOf[note] = profile.Swapped(key)
+		}
+	}
+	// A MoMIDI key counts its gaps from unmapped keys too.
+	d.timing = momidi.NewDecoder(profile.Timing, profile.keyingNotes(profile.Timing != momidi.Untimed)...)
+	return d
+}
+
+// Decode reads one whole message that arrived at the given time.
+func (d *Decoder) Decode(message []byte, at time.Duration) Decoded {
+	if len(message) == 0 || !d.profile.hears(message[0]) {
+		return Decoded{}
+	}
+	if d.profile.Vail != nil && isControl(message, bankSelect) {
+		if message[2] < vailKeyboardFrom {
+			return Decoded{Meaning: VailMode}
+		}
+		d.Forget()
+		return Decoded{Meaning: VailLeft}
+	}
+	switch event := d.timing.Decode(message); event.Kind {
+	case momidi.Key:
+		return d.key(message, event, at)
+	case momidi.HighPart:
+		d.announced = true
+		return Decoded{Meaning: Timing}
+	case momidi.Announcement:
+		d.announced = true
+		return Decoded{Meaning: Version, Version: event.Version}
+	case momidi.Query:
+		return Decoded{Meaning: Query}
+	case momidi.Other:
+	}
+	if releasesAll(message) {
+		d.down, d.unknown = [KeyCount]bool{}, [KeyCount]bool{}
+		if message[0] == systemReset {
+			d.endRound()
+		}
+		return Decoded{Meaning: ReleaseAll}
+	}
+	return Decoded{}
+}
+
+// Down reports whether a key's last message was a press.
+func (d *Decoder) Down(key Key) bool { return d.down[key] }
+
+// Forget is for when messages were lost. Every key counts as up, but a bare Note On at velocity 0
+// is not trusted as a press until its key has been heard from again.
+func (d *Decoder) Forget() {
+	d.down, d.unknown = [KeyCount]bool{}, [KeyCount]bool{true, true, true, true}
+	d.endRound()
+}
+
+func (d *Decoder) endRound() {
+	d.inRound, d.announced = false, false
+	d.timing.Reset()
+}
+
+func (d *Decoder) key(message []byte, event momidi.Event, at time.Duration) Decoded {
+	if event.Timed && d.inRound {
+		d.time += event.Gap
+	} else {
+		d.time = at
+		if d.profile.Timing != momidi.Untimed {
+			d.inRound = true
+			d.round++
+		}
+	}
+	announced := d.announced
+	d.announced = false
+
+	key := d.keyOf[event.Note]
+	if key == noKey {
+		if d.profile.Timing == momidi.Untimed {
+			return Decoded{}
+		}
+		return Decoded{Meaning: Timing}
+	}
+	down := message[0]&0xF0 == noteOn
+	if down && message[2] == 0 {
+		down = d.profile.VelocityZeroIsDown && !d.down[key] && (announced || !d.unknown[key])
+	}
+	d.unknown[key] = false
+	if down == d.down[key] || down && d.isShadow(key) {
+		return Decoded{Meaning: NoChange}
+	}
+	d.down[key] = down
+	return Decoded{Meaning: KeyEdge, Edge: Edge{Key: key, Down: down, Round: d.round, At: at, Time: d.time}}
+}
+
+// isShadow recognises the straight-key note that a Vail adapter in passthrough adds to a paddle's.
+func (d *Decoder) isShadow(key Key) bool {
+	vail := d.profile.Vail
+	return key == Straight && (d.down[Left] || d.down[Right]) && vail != nil && vail.Keyer == KeyerPassthrough
+}
