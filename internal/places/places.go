@@ -1,0 +1,28 @@
+// Package places says where the config and the service's files are on each system.
+package places
+
+import (
+	"os"
+	"path/filepath"
+)
+
+// Name is the name of the program, of its service and of its folders.
+const Name = "momidi-gw"
+
+// Scope is whose files are meant.
+type Scope uint8
+
+// The scopes. On macOS, where MIDI belongs to a user's session, both are the user's.
+const (
+	System Scope = iota
+	User
+)
+
+// Config is the path of the scope's config file.
+func (s Scope) Config() string {
+	dir := systemConfigDir()
+	if s == User || dir == "" {
+		dir, _ = os.UserConfigDir() // without a home, the current folder serves
+	}
+	return filepath.Join(dir, Name, "config.yaml")
+}

@@ -1,0 +1,44 @@
+//go:build !windows
+
+package places
+
+import (
+	"os"
+	"path/filepath"
+	"runtime"
+)
+
+func systemConfigDir() string {
+	if runtime.GOOS == "darwin" {
+		return ""
+	}
+	return "/etc"
+}
+
+// Definition is the file that tells the service manager about the service.
+func (s Scope) Definition() string {
+	home, _ := os.UserHomeDir() // without a home, nothing is found
+	switch {
+	case runtime.GOOS == "darwin":
+		return filepath.Join(home, "Library", "LaunchAgents", Name+".plist")
+	case s == User:
+		return filepath.Join(home, ".config", "systemd", "user", Name+".service")
+	default:
+		return "/etc/systemd/system/" + Name + ".service"
+	}
+}
+
+// Installed reports whether the scope's service is installed.
+func (s Scope) Installed() bool {
+	_, err := os.Stat(s.Definition())
+	return err == nil
+}
+
+// Log is the file that the scope's service logs to, or "" where that is the journal.
+func (Scope) Log() string {
+	if runtime.GOOS != "darwin" {
+		return ""
+	}
+	home, _ := os.UserHomeDir()
+	return filepath.Join(home, "Library", "Logs", Name+".log")
+}

@@ -1,0 +1,4 @@
+description: The K3NG keyer's MIDI output
+notes:
+  straight: 1
+  ptt: 0

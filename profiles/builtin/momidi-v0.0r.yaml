@@ -1,0 +1,3 @@
+description: MoMIDI v0.0 as revised, with gaps counted from 1
+extends: momidi-v0.0
+timing: v0.0r

@@ -1,0 +1,5 @@
+description: The Teensy WinKey emulator
+channel: 5
+notes:
+  straight: 1
+  ptt: 2
