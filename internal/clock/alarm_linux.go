@@ -1,0 +1,42 @@
+package clock
+
+import (
+	"fmt"
+	"time"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/momidi-gw/momidi-gw/internal/rawfd"
+)
+
+// Asleep grows by the time that the machine sleeps.
+func (System) Asleep() time.Duration {
+	var boot unix.Timespec
+	_ = unix.ClockGettime(unix.CLOCK_BOOTTIME, &boot) // fails only for an unknown clock
+	return time.Duration(boot.Nano()) - Now()
+}
+
+// timerFD is exact where Go's timers, which wait in whole milliseconds on Linux, are not.
+type timerFD struct{ file *rawfd.File }
+
+// NewAlarm returns an alarm that is not set.
+func (System) NewAlarm(ring func()) (Alarm, error) {
+	fd, err := unix.TimerfdCreate(unix.CLOCK_MONOTONIC, unix.TFD_NONBLOCK|unix.TFD_CLOEXEC)
+	if err != nil {
+		return nil, fmt.Errorf("making a timer: %w", err)
+	}
+	file := rawfd.New(fd)
+	file.Serve(make([]byte, 8), func([]byte, error) bool {
+		ring()
+		return true
+	})
+	return timerFD{file}, nil
+}
+
+func (t timerFD) Set(at time.Duration) {
+	setting := unix.ItimerSpec{Value: unix.NsecToTimespec(int64(max(at-Now(), 1)))}
+	_, _, _ = unix.RawSyscall6(unix.SYS_TIMERFD_SETTIME, t.file.FD(), 0, uintptr(unsafe.Pointer(&setting)), 0, 0, 0)
+}
+
+func (t timerFD) Close() { t.file.Close() }

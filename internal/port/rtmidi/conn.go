@@ -1,0 +1,152 @@
+//go:build linux || darwin
+
+package rtmidi
+
+import (
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+	"unsafe"
+
+	"github.com/ebitengine/purego"
+
+	"github.com/momidi-gw/momidi-gw/internal/clock"
+	"github.com/momidi-gw/momidi-gw/internal/guard"
+	"github.com/momidi-gw/momidi-gw/internal/port"
+)
+
+// lingerTime lets the last message leave before its port does: JACK and CoreMIDI deliver later.
+const lingerTime = 50 * time.Millisecond
+
+// registry finds a Go value from the number that C passes to a callback.
+type registry[T any] struct {
+	last   atomic.Uintptr
+	values sync.Map
+}
+
+func (r *registry[T]) add(value T) uintptr {
+	number := r.last.Add(1)
+	r.values.Store(number, value)
+	return number
+}
+
+func (r *registry[T]) remove(number uintptr) { r.values.Delete(number) }
+
+func (r *registry[T]) call(number uintptr, function func(T)) {
+	if value, ok := r.values.Load(number); ok {
+		guard.Run(func() { function(value.(T)) })
+	}
+}
+
+var (
+	listening registry[*conn]
+	// A callback's slot is never freed, so there is only one.
+	onMessage = sync.OnceValue(func() uintptr {
+		return purego.NewCallback(func(seconds float64, message *byte, size, number uintptr) {
+			listening.call(number, func(c *conn) { c.receive(seconds, unsafe.Slice(message, size)) })
+		})
+	})
+)
+
+// conn is an RtMidi input, an output, or one of each.
+type conn struct {
+	driver        *Driver
+	receiver      port.Receiver
+	tokens        []string
+	input, output *object
+	number        uintptr
+	queue         *port.Queue
+	isGone        atomic.Bool
+
+	mu      sync.Mutex
+	elapsed time.Duration
+	stamps  clock.Stamps
+}
+
+// attach makes one of the connection's two objects, and opens its port.
+func (c *conn) attach(input bool, client string, open func(*object) error) error {
+	lib := c.driver.lib
+	o, err := lib.create(c.driver.api, client, input)
+	if err != nil {
+		return err
+	}
+	if input {
+		c.number = listening.add(c)
+		lib.setCallback(o.wrapper, onMessage(), c.number)
+		lib.ignoreTypes(o.wrapper, false, false, false)
+	}
+	switch err = open(o); {
+	case err == nil && input:
+		c.input = o
+	case err == nil:
+		c.output = o
+	case input:
+		listening.remove(c.number)
+		fallthrough
+	default:
+		o.free()
+	}
+	return err
+}
+
+func (c *conn) start() *conn {
+	if c.output != nil {
+		c.queue = port.NewQueue(c.write, c.gone)
+	}
+	c.driver.mu.Lock()
+	defer c.driver.mu.Unlock()
+	c.driver.conns = append(c.driver.conns, c)
+	return c
+}
+
+// receive takes RtMidi's stamp, which is the time since this input's previous message.
+func (c *conn) receive(seconds float64, message []byte) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.elapsed += time.Duration(seconds * float64(time.Second))
+	c.receiver.Receive(c.stamps.Convert(c.elapsed, clock.Now()), message)
+}
+
+func (c *conn) write(message []byte) error {
+	if c.driver.lib.sendMessage(c.output.wrapper, &message[0], int32(len(message))) != 0 {
+		return port.ErrGone
+	}
+	return nil
+}
+
+func (c *conn) gone() {
+	if !c.isGone.Swap(true) {
+		c.receiver.Gone()
+	}
+}
+
+func (c *conn) Send(stream []byte) error {
+	if c.queue == nil || c.isGone.Load() {
+		return port.ErrGone
+	}
+	return c.queue.Send(stream)
+}
+
+func (c *conn) Close() {
+	d := c.driver
+	d.mu.Lock()
+	d.conns = slices.DeleteFunc(d.conns, func(other *conn) bool { return other == c })
+	d.mu.Unlock()
+	if wasGone := c.isGone.Swap(true); c.queue == nil {
+		c.release()
+	} else {
+		c.queue.Close(func() {
+			if !wasGone {
+				time.Sleep(lingerTime)
+			}
+			c.release()
+		})
+	}
+}
+
+func (c *conn) release() {
+	listening.remove(c.number)
+	c.input.free()
+	c.output.free()
+}

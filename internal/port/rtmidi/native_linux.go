@@ -1,0 +1,61 @@
+package rtmidi
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/momidi-gw/momidi-gw/internal/guard"
+	"github.com/momidi-gw/momidi-gw/internal/port"
+	"github.com/momidi-gw/momidi-gw/internal/port/alsa"
+)
+
+// Native is the system's own MIDI.
+const Native = ALSA
+
+// alsaHost watches the sequencer with the alsa driver.
+type alsaHost struct {
+	watcher *alsa.Driver
+	stop    chan struct{}
+}
+
+func watchNative(d *Driver) (host, error) {
+	watcher, err := alsa.Open(d.name)
+	if err != nil {
+		return nil, err
+	}
+	watcher.OnRemoved(d.removed)
+	h := alsaHost{watcher, make(chan struct{})}
+	go guard.Loop(func() {
+		for {
+			select {
+			case <-watcher.Changes():
+				d.changed()
+			case <-h.stop:
+				return
+			}
+		}
+	})
+	return h, nil
+}
+
+// identify reads "client:port 24:0".
+func (alsaHost) identify(_ bool, index int, full string) endpoint {
+	client, name, _ := strings.Cut(port.Bare(full), ":")
+	return endpoint{index: index, token: full[strings.LastIndexByte(full, ' ')+1:], device: client, name: strings.TrimSpace(name)}
+}
+
+func (h alsaHost) describe(ports []port.Info) {
+	known, _ := h.watcher.List() // without it, the ports only lack detail
+	for i, info := range ports {
+		if k := slices.IndexFunc(known, func(other port.Info) bool { return other.ID == info.ID }); k >= 0 {
+			ports[i].Place, ports[i].Own, ports[i].Listeners = known[k].Place, known[k].Own, known[k].Listeners
+		}
+	}
+}
+
+func (alsaHost) publish(bool, endpoint) {}
+
+func (h alsaHost) close() {
+	close(h.stop)
+	h.watcher.Close()
+}

@@ -1,0 +1,177 @@
+package winmm
+
+import (
+	"fmt"
+	"runtime"
+	"time"
+	"unsafe"
+
+	"golang.org/x/sys/windows"
+
+	"github.com/momidi-gw/momidi-gw/internal/midi"
+	"github.com/momidi-gw/momidi-gw/internal/port"
+)
+
+var (
+	winmm = windows.NewLazySystemDLL("winmm.dll")
+
+	midiInGetNumDevs      = winmm.NewProc("midiInGetNumDevs")
+	midiInGetDevCaps      = winmm.NewProc("midiInGetDevCapsW")
+	midiInGetID           = winmm.NewProc("midiInGetID")
+	midiInOpen            = winmm.NewProc("midiInOpen")
+	midiInPrepareHeader   = winmm.NewProc("midiInPrepareHeader")
+	midiInUnprepareHeader = winmm.NewProc("midiInUnprepareHeader")
+	midiInAddBuffer       = winmm.NewProc("midiInAddBuffer")
+	midiInStart           = winmm.NewProc("midiInStart")
+	midiInReset           = winmm.NewProc("midiInReset")
+	midiInClose           = winmm.NewProc("midiInClose")
+
+	midiOutGetNumDevs      = winmm.NewProc("midiOutGetNumDevs")
+	midiOutGetDevCaps      = winmm.NewProc("midiOutGetDevCapsW")
+	midiOutGetID           = winmm.NewProc("midiOutGetID")
+	midiOutOpen            = winmm.NewProc("midiOutOpen")
+	midiOutShortMsg        = winmm.NewProc("midiOutShortMsg")
+	midiOutPrepareHeader   = winmm.NewProc("midiOutPrepareHeader")
+	midiOutUnprepareHeader = winmm.NewProc("midiOutUnprepareHeader")
+	midiOutLongMsg         = winmm.NewProc("midiOutLongMsg")
+	midiOutClose           = winmm.NewProc("midiOutClose")
+)
+
+// Results, from <mmsystem.h>.
+const (
+	errBadDeviceID   = 2
+	errAllocated     = 4
+	errInvalidHandle = 5
+	errNoDriver      = 6
+	errStillPlaying  = 65
+	errNotReady      = 67
+	errNoDevice      = 68
+)
+
+// caps is MIDIOUTCAPSW. MIDIINCAPSW starts alike, and is shorter.
+type caps struct {
+	_    [2]uint32
+	name [32]uint16
+	_    [3]uint32
+}
+
+const (
+	inputCapsSize  = 76
+	outputCapsSize = unsafe.Sizeof(caps{})
+)
+
+// header is MIDIHDR, which is packed, on 64-bit Windows.
+type header struct {
+	data             *byte
+	length, recorded uint32
+	_                uintptr
+	flags            uint32
+	_                [84]byte
+}
+
+const headerSize = unsafe.Sizeof(header{})
+
+//go:uintptrescapes
+func call(procedure *windows.LazyProc, arguments ...uintptr) uint32 {
+	result, _, _ := procedure.Call(arguments...) // WinMM reports by its result alone
+	return uint32(result)
+}
+
+func check(result uint32) error {
+	switch result {
+	case 0:
+		return nil
+	case errAllocated:
+		return port.ErrBusy
+	case errBadDeviceID:
+		return port.ErrGone
+	default:
+		return fmt.Errorf("WinMM error %d; if it lasts, plug the device in again", result)
+	}
+}
+
+// Open starts the driver. listAfresh returns the port names that a new process sees, and may be nil.
+func Open(listAfresh func() ([]string, error)) (*Driver, error) {
+	if err := winmm.Load(); err != nil {
+		return nil, fmt.Errorf("this Windows has no MIDI: %w", err)
+	}
+	return start(dll{}, listAfresh), nil
+}
+
+type dll struct{}
+
+func (dll) names() (inputs, outputs []string) {
+	list := func(count, describe *windows.LazyProc, size uintptr) (names []string) {
+		for index := range uintptr(call(count)) {
+			var c caps
+			call(describe, index, uintptr(unsafe.Pointer(&c)), size) // on a failure the name is empty
+			names = append(names, windows.UTF16ToString(c.name[:]))
+		}
+		return names
+	}
+	return list(midiInGetNumDevs, midiInGetDevCaps, inputCapsSize), list(midiOutGetNumDevs, midiOutGetDevCaps, outputCapsSize)
+}
+
+// indexOf asks both WinMM and the device's own driver about a handle.
+func indexOf(h uintptr, getID, describe *windows.LazyProc, size uintptr) (int, bool) {
+	var index uint32
+	var c caps
+	result := call(getID, h, uintptr(unsafe.Pointer(&index)))
+	alive := result != errNoDriver && result != errInvalidHandle && result != errNoDevice
+	return int(index), alive && call(describe, h, uintptr(unsafe.Pointer(&c)), size) != errNoDriver
+}
+
+type output struct{ handle uintptr }
+
+func (dll) openOutput(index int) (outputHandle, error) {
+	out := new(output)
+	if err := check(call(midiOutOpen, uintptr(unsafe.Pointer(&out.handle)), uintptr(index), 0, 0, 0)); err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (out *output) index() (int, bool) {
+	return indexOf(out.handle, midiOutGetID, midiOutGetDevCaps, outputCapsSize)
+}
+
+// close makes no midiOutReset, which would send a Note Off for every note.
+func (out *output) close() { call(midiOutClose, out.handle) }
+
+func (out *output) write(message []byte) error {
+	if message[0] == midi.SysEx {
+		return out.writeLong(message)
+	}
+	var packed uintptr
+	for i, b := range message {
+		packed |= uintptr(b) << (8 * i)
+	}
+	return check(whileBusy(errNotReady, func() uint32 { return call(midiOutShortMsg, out.handle, packed) }))
+}
+
+func (out *output) writeLong(message []byte) error {
+	h := &header{data: &append([]byte(nil), message...)[0], length: uint32(len(message))}
+	h.recorded = h.length
+	withHeader := func(procedure *windows.LazyProc) uint32 {
+		return call(procedure, out.handle, uintptr(unsafe.Pointer(h)), headerSize)
+	}
+	if err := check(withHeader(midiOutPrepareHeader)); err != nil {
+		return err
+	}
+	sent := whileBusy(errNotReady, func() uint32 { return withHeader(midiOutLongMsg) })
+	if result := whileBusy(errStillPlaying, func() uint32 { return withHeader(midiOutUnprepareHeader) }); result != 0 {
+		abandoned.Store(h, true)
+		return check(result)
+	}
+	runtime.KeepAlive(h)
+	return check(sent)
+}
+
+// whileBusy repeats a call for as long as the largest SysEx takes on a MIDI cable.
+func whileBusy(busy uint32, attempt func() uint32) uint32 {
+	for deadline := time.Now().Add(2 * time.Second); ; time.Sleep(time.Millisecond) {
+		if result := attempt(); result != busy || time.Now().After(deadline) {
+			return result
+		}
+	}
+}
