@@ -1,0 +1,94 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/momidi-gw/momidi-gw/internal/daemon"
+	"github.com/momidi-gw/momidi-gw/internal/drivers"
+)
+
+// listedPort is one entry of `ports --json`.
+type listedPort struct {
+	Name     string `json:"name"`
+	Device   string `json:"device"`
+	At       string `json:"at"`
+	Readable bool   `json:"readable"`
+	Writable bool   `json:"writable"`
+	// Profile is "" for a port that would not be taken as a key.
+	Profile string `json:"profile"`
+	// Own is set for a port that carries the gateway's output.
+	Own bool `json:"own"`
+}
+
+func portsCommand() *cobra.Command {
+	var flags station
+	var asJSON bool
+	command := flags.addTo(&cobra.Command{
+		Use: "ports", Short: "List the MIDI ports, and which profile would take each", Args: cobra.NoArgs,
+		Example: "  momidi-gw ports",
+		RunE: action(func([]string) error {
+			loaded, err := flags.location().Load()
+			if err != nil {
+				return err
+			}
+			ports, err := flags.driver.List()
+			if err != nil {
+				return daemon.NoMIDI(err)
+			}
+			listed := []listedPort{}
+			for _, info := range ports {
+				entry := listedPort{info.Name, info.Device, info.Place, info.Readable, info.Writable, "", loaded.Feedback(info) != ""}
+				if profile := loaded.ProfileFor(info); profile != nil && !entry.Own {
+					entry.Profile = profile.Name
+				}
+				listed = append(listed, entry)
+			}
+			if asJSON {
+				return printJSON(os.Stdout, listed)
+			}
+			return printPorts(listed)
+		}),
+	})
+	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	return command
+}
+
+func printPorts(listed []listedPort) error {
+	if len(listed) == 0 {
+		fmt.Println("There are no MIDI ports. Plug your key in, with a USB cable that carries data.")
+		return nil
+	}
+	table := newTable()
+	fmt.Fprintln(table, "PORT\tAT\tCAN BE\tPROFILE")
+	for _, entry := range listed {
+		use, profile := "input or output", cmp.Or(entry.Profile, "-")
+		if !entry.Writable {
+			use = "input"
+		} else if !entry.Readable {
+			use = "output"
+		}
+		if entry.Own {
+			profile = "(the gateway's output)"
+		}
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", entry.Name, entry.At, use, profile)
+	}
+	return table.Flush()
+}
+
+// portNamesCommand lets a gateway on Windows compare its ports with those that a new process sees.
+func portNamesCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: drivers.NamesCommand, Hidden: true, Args: cobra.NoArgs,
+		RunE: action(func([]string) error {
+			ports, err := drivers.Default().List()
+			for _, info := range ports {
+				fmt.Println(info.Name)
+			}
+			return err
+		}),
+	}
+}

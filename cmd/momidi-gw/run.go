@@ -1,0 +1,84 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"io"
+	"log/slog"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/momidi-gw/momidi-gw/internal/config"
+	"github.com/momidi-gw/momidi-gw/internal/daemon"
+	"github.com/momidi-gw/momidi-gw/internal/demo"
+	"github.com/momidi-gw/momidi-gw/internal/logging"
+	"github.com/momidi-gw/momidi-gw/internal/places"
+	"github.com/momidi-gw/momidi-gw/internal/port"
+	"github.com/momidi-gw/momidi-gw/service"
+)
+
+func runCommand() *cobra.Command {
+	var flags station
+	var scope string
+	command := flags.addTo(&cobra.Command{
+		Use: "run", Short: "Run the gateway in this terminal", Args: cobra.NoArgs,
+		Long:    "Run the gateway until Ctrl-C. It waits for keys that are not plugged in, and reloads the config when that is saved.",
+		Example: "  momidi-gw run\n  momidi-gw run --config shack.yaml",
+		RunE: action(func([]string) error {
+			options := daemon.Options{Config: flags.location(), Driver: flags.driver.Driver, Patient: scope != ""}
+			logFile := map[string]string{"system": places.System.Log(), "user": places.User.Log()}[scope]
+			if options.Patient {
+				options.Config.Optional = true
+			}
+			return runGateway(options, logFile)
+		}),
+	})
+	command.Flags().StringVar(&scope, "service", "", "run as the `system` or the user service: wait for the MIDI system and for a valid config")
+	return command
+}
+
+func runGateway(options daemon.Options, logFile string) error {
+	var logTo io.Writer = os.Stderr
+	if logFile != "" {
+		logTo = logging.File(logFile)
+	}
+	reload := make(chan os.Signal, 1)
+	signal.Notify(reload, syscall.SIGHUP)
+	options.Version, options.Reload = programVersion(), reload
+	return service.Run(options.Patient, func(ctx context.Context) error {
+		options.Log = logging.New(logTo)
+		defer options.Log.Close()
+		err := daemon.Run(ctx, options)
+		if err != nil && logFile != "" || errors.Is(err, port.ErrRestart) {
+			options.Log.Logger(slog.LevelError).Error(err.Error())
+		}
+		return err
+	})
+}
+
+func demoCommand() *cobra.Command {
+	var serve bool
+	var address string
+	command := &cobra.Command{
+		Use: "demo", Short: "Show the gateway at work, without hardware", Args: cobra.NoArgs,
+		Example: "  momidi-gw demo\n  momidi-gw demo --serve",
+		RunE: action(func([]string) error {
+			ctx, stop := untilInterrupt()
+			defer stop()
+			if !serve {
+				return demo.Print(ctx, os.Stdout, os.Stderr)
+			}
+			checked, err := config.ParseAddress(address)
+			if err != nil {
+				return usageError{err}
+			}
+			return demo.Serve(ctx, checked, programVersion(), os.Stdout, os.Stderr)
+		}),
+	}
+	command.Flags().BoolVar(&serve, "serve", false, "show the status page until Ctrl-C")
+	command.Flags().StringVar(&address, "address", config.DefaultStatusAddress, "the loopback `ADDRESS` for --serve")
+	return command
+}

@@ -1,0 +1,107 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"runtime"
+
+	"github.com/spf13/cobra"
+
+	"github.com/momidi-gw/momidi-gw/internal/config"
+	"github.com/momidi-gw/momidi-gw/internal/drivers"
+	"github.com/momidi-gw/momidi-gw/internal/instance"
+	"github.com/momidi-gw/momidi-gw/internal/port/winmm"
+	"github.com/momidi-gw/momidi-gw/service"
+)
+
+func serviceCommand() *cobra.Command {
+	var user bool
+	command := &cobra.Command{
+		Use: "service", Short: "Install the gateway to start by itself, and control it", Args: cobra.NoArgs,
+		Example: "  sudo momidi-gw service install\n  momidi-gw service install --user",
+		RunE: func(*cobra.Command, []string) error {
+			return errors.New("say what to do: install, uninstall, start, stop, restart or status")
+		},
+	}
+	command.PersistentFlags().BoolVar(&user, "user", false, "your own service, which starts at login and needs no special rights")
+	add := func(name, short string, work func(service.Service) error) {
+		command.AddCommand(&cobra.Command{
+			Use: name, Short: short, Example: "  momidi-gw service " + name, Args: cobra.NoArgs,
+			RunE: action(func([]string) error {
+				if user || name == "install" {
+					return work(service.Service{User: user})
+				}
+				return work(service.Installed())
+			}),
+		})
+	}
+	thenState := func(change func(service.Service) error) func(service.Service) error {
+		return func(s service.Service) error {
+			if err := change(s); err != nil {
+				return err
+			}
+			_, err := printState(s)
+			return err
+		}
+	}
+	add("install", "Install, enable and start the service, or upgrade it", installService)
+	add("uninstall", "Stop and remove the service, and keep its config", thenState(service.Service.Uninstall))
+	add("start", "Start the service", thenState(service.Service.Start))
+	add("stop", "Stop the service", thenState(service.Service.Stop))
+	add("restart", "Stop the service and start it again", thenState(service.Service.Restart))
+	add("status", "Say whether the service is running", func(s service.Service) error {
+		state, err := printState(s)
+		if err == nil && state != service.Running {
+			err = fmt.Errorf("  `momidi-gw service %s` changes that", map[bool]string{true: "start", false: "install"}[state == service.Stopped])
+		}
+		return err
+	})
+	return command
+}
+
+func configOf(s service.Service) config.Location {
+	return config.Location{File: s.ConfigFile(), Optional: true}
+}
+
+func printState(s service.Service) (service.State, error) {
+	state, err := s.State()
+	if err == nil {
+		fmt.Printf("The service is %s.\nConfig: %s\n", state, configOf(s))
+	}
+	if err == nil && state != service.NotInstalled {
+		fmt.Println("Log:   ", s.Log())
+	}
+	return state, err
+}
+
+func installService(s service.Service) error {
+	if state, _ := service.Installed().State(); state != service.Running && instance.Running(drivers.Default().System()) {
+		warn("a gateway is running in a terminal; the service takes over when you stop that one")
+	}
+	program, err := s.Install()
+	if err != nil {
+		return err
+	}
+	fmt.Println("Installed", program)
+	if _, err := printState(s); err != nil {
+		return err
+	}
+	loaded, err := configOf(s).Load()
+	if err != nil {
+		return fmt.Errorf("the service waits for its config to be mended:\n%w", err)
+	}
+	if loaded.StatusAddress != "" {
+		fmt.Println("Status: http://" + loaded.StatusAddress)
+	}
+	fmt.Println("In your radio program, pick one of these MIDI ports:")
+	for _, output := range loaded.Outputs {
+		fmt.Printf("  %-16s %s\n", output.Name, output.Profile.Description)
+	}
+	if check := drivers.Default().CheckLibrary; check != nil && check() != nil {
+		warn(check().Error())
+	}
+	if runtime.GOOS == "windows" && len(loaded.Outputs) > 0 {
+		fmt.Println("Each needs a loopback port of its name, made once.", winmm.LoopbackSteps(loaded.Outputs[0].Name))
+	}
+	return nil
+}

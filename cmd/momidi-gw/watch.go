@@ -1,0 +1,154 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/momidi-gw/momidi-gw/internal/config"
+	"github.com/momidi-gw/momidi-gw/internal/gateway"
+	"github.com/momidi-gw/momidi-gw/internal/monitor"
+	"github.com/momidi-gw/momidi-gw/internal/port"
+	"github.com/momidi-gw/momidi-gw/internal/textfile"
+	"github.com/momidi-gw/momidi-gw/internal/trace"
+)
+
+func statusCommand() *cobra.Command {
+	var flags station
+	var asJSON bool
+	command := flags.addTo(&cobra.Command{
+		Use: "status", Short: "Show the running gateway's keys, outputs and counts", Args: cobra.NoArgs,
+		Example: "  momidi-gw status\n  momidi-gw status --json",
+		RunE: action(func([]string) error {
+			// A gateway runs on with its old config while the file has a fault.
+			address := config.DefaultStatusAddress
+			loaded, loadErr := flags.location().Load()
+			if loadErr == nil {
+				address = loaded.StatusAddress
+			}
+			_, report, err := monitor.Find(address, flags.driver.Driver)
+			switch {
+			case err != nil:
+				return errors.Join(err, loadErr)
+			case asJSON:
+				return printJSON(os.Stdout, report)
+			}
+			_, err = fmt.Print(report)
+			return err
+		}),
+	})
+	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	return command
+}
+
+// watch asks the running gateway. It opens the keys itself when none runs, or when that one does
+// not have the port that is asked for.
+func (s *station) watch(part string) (*monitor.Live, error) {
+	loaded, err := s.location().Load()
+	if err != nil {
+		return nil, err
+	}
+	client, report, err := monitor.Find(loaded.StatusAddress, s.driver.Driver)
+	hasPort := func(p gateway.Port) bool { return port.Info{Name: p.Name}.Matches(part) }
+	switch {
+	case err == nil && (part == "" || slices.ContainsFunc(report.Inputs, hasPort)):
+		fmt.Fprintln(os.Stderr, "Watching the running gateway. Ctrl-C stops.")
+		return monitor.Ask(client)
+	case err != nil && !errors.Is(err, monitor.ErrNoGateway):
+		return nil, err
+	}
+	live, err := monitor.Listen(loaded.Only(part), s.driver.Driver, os.Stderr)
+	if err == nil {
+		fmt.Fprintln(os.Stderr, "Listening to the keys directly; no program is keyed. Ctrl-C stops.")
+	}
+	return live, err
+}
+
+func monitorCommand() *cobra.Command {
+	var flags station
+	var profile, to, part string
+	var textOnly bool
+	command := flags.addTo(&cobra.Command{
+		Use: "monitor [--profile PROFILE FILE]", Short: "Show each message in words, what it became, and the Morse", Args: cobra.MaximumNArgs(1),
+		Long:    "Watch the keys live or, with --profile, read a trace or a Standard MIDI File from FILE or standard input.",
+		Example: "  momidi-gw monitor\n  momidi-gw monitor --profile vail-keyer --text cq.trace",
+		RunE: action(func(arguments []string) error {
+			printer := monitor.NewPrinter(os.Stdout, os.Stderr, textOnly)
+			if profile != "" {
+				return flags.monitorTrace(printer, profile, to, arguments)
+			}
+			if len(arguments) > 0 || to != "" {
+				return usageError{errors.New("reading a trace needs --profile, to say which dialect it is in")}
+			}
+			ctx, stop := untilInterrupt()
+			defer stop()
+			live, err := flags.watch(part)
+			if err != nil {
+				return err
+			}
+			defer live.Close()
+			return printer.Watch(ctx, live)
+		}),
+	})
+	command.Flags().StringVar(&profile, "profile", "", "read a trace in this `PROFILE`'s dialect")
+	command.Flags().StringVar(&to, "to", "", "the `PROFILE` to translate the trace to; one with a keyer decodes paddles")
+	command.Flags().StringVar(&part, "port", "", "part of the `NAME` of a key that the config does not take")
+	command.Flags().BoolVar(&textOnly, "text", false, "print only the decoded text")
+	return command
+}
+
+func (s *station) monitorTrace(printer *monitor.Printer, profile, to string, arguments []string) error {
+	key, program, err := s.loadProfiles(profile, cmp.Or(to, "legacy"))
+	if err != nil {
+		return err
+	}
+	if to == "" && key.Keyer.Mode.Keys() {
+		asOutput := *key
+		asOutput.SwapPaddles = false // once is enough
+		program = &asOutput
+	}
+	name, source, err := openTrace(arguments)
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+	return printer.Trace(name, source, key, program)
+}
+
+func recordCommand() *cobra.Command {
+	var flags station
+	var part string
+	var force bool
+	command := flags.addTo(&cobra.Command{
+		Use: "record FILE", Short: "Save what a key sends, as a trace or a Standard MIDI File", Args: cobra.ExactArgs(1),
+		Long:    "Record one key until Ctrl-C. A FILE that ends in .mid becomes a Standard MIDI File, and any other a text trace.",
+		Example: "  momidi-gw record cq.trace\n  momidi-gw record --port TinyMIDI cq.mid",
+		RunE: action(func(arguments []string) error {
+			path := arguments[0]
+			if _, err := os.Stat(path); err == nil && !force {
+				return textfile.Fault{File: path, Problem: "already exists, and was left as it is", Hint: forceHint}
+			}
+			ctx, stop := untilInterrupt()
+			defer stop()
+			live, err := flags.watch(part)
+			if err != nil {
+				return err
+			}
+			defer live.Close()
+			file, err := textfile.Create(path, force, forceHint)
+			if err != nil {
+				return err
+			}
+			count, err := monitor.Record(ctx, live, part, trace.NewWriter(path, file), os.Stderr)
+			fmt.Fprintf(os.Stderr, "Wrote %d messages to %s\n", count, path)
+			return errors.Join(err, file.Close())
+		}),
+	})
+	command.Flags().StringVar(&part, "port", "", "part of the key's `NAME` (default: the first key that is pressed)")
+	command.Flags().BoolVar(&force, "force", false, "replace FILE if it exists")
+	return command
+}

@@ -1,0 +1,113 @@
+package gateway
+
+import (
+	"time"
+
+	"github.com/momidi-gw/momidi-gw/mappers"
+)
+
+const (
+	keptMessages = 4096
+	// Edges have a ring of their own too, so that a flood of other messages does not erase them.
+	keptEdges = 2048
+	// readBatch bounds how long a watcher holds the lock.
+	readBatch = 128
+)
+
+// Label names the port that an event is about. It never changes.
+type Label struct {
+	Name, Place string
+	Profile     *mappers.Profile
+	Output      bool
+}
+
+// EventKind says what an Event records.
+type EventKind uint8
+
+// The kinds of event.
+const (
+	Received EventKind = iota // bytes came from the port
+	Sent                      // bytes went to the port
+	KeyDown
+	KeyUp
+)
+
+// Event is something that happened on a port. Long streams take several events.
+type Event struct {
+	Port *Label
+	// At is by the gateway's clock; Time, for an edge, is by its sender's.
+	At, Time time.Duration
+	Kind     EventKind
+	Key      mappers.Key
+	size     uint8
+	data     [13]byte
+}
+
+// Bytes is the part of the MIDI stream that the event holds.
+func (e *Event) Bytes() []byte { return e.data[:e.size] }
+
+// Cursor counts the events that a watcher has read.
+type Cursor uint64
+
+// ring keeps the latest events. Writing one wakes nobody; watchers come and look.
+type ring struct {
+	events []Event
+	next   Cursor
+}
+
+func newRing(size int) ring { return ring{events: make([]Event, size)} }
+
+func (r *ring) add(event Event) {
+	r.events[r.next%Cursor(len(r.events))] = event
+	r.next++
+}
+
+func (g *Gateway) recordStream(label *Label, kind EventKind, at time.Duration, stream []byte) {
+	for len(stream) > 0 {
+		event := Event{Port: label, At: at, Kind: kind}
+		event.size = uint8(copy(event.data[:], stream))
+		stream = stream[event.size:]
+		g.messages.add(event)
+	}
+}
+
+func (g *Gateway) recordEdge(label *Label, edge mappers.Edge) {
+	event := Event{Port: label, At: edge.At, Time: edge.Time, Kind: KeyUp, Key: edge.Key}
+	if edge.Down {
+		event.Kind = KeyDown
+	}
+	g.messages.add(event)
+	g.edges.add(event)
+}
+
+// Events returns what has happened since a cursor, the cursor to ask with next, and how many events
+// are no longer kept. A cursor beyond the end starts from now.
+func (g *Gateway) Events(since Cursor) (events []Event, next Cursor, missed int) {
+	return g.read(&g.messages, since)
+}
+
+// Edges is Events for edges alone, which are kept for longer. It has its own cursors.
+func (g *Gateway) Edges(since Cursor) (events []Event, next Cursor, missed int) {
+	return g.read(&g.edges, since)
+}
+
+func (g *Gateway) read(r *ring, cursor Cursor) (events []Event, next Cursor, missed int) {
+	size := Cursor(len(r.events))
+	var batch [readBatch]Event
+	for count := readBatch; count == readBatch && len(events) < len(r.events); {
+		g.mu.Lock()
+		if cursor = min(cursor, r.next); r.next-cursor > size {
+			missed += int(r.next - cursor - size)
+			cursor = r.next - size
+		}
+		for count = 0; count < readBatch && cursor < r.next; count, cursor = count+1, cursor+1 {
+			batch[count] = r.events[cursor%size]
+		}
+		g.mu.Unlock()
+		events = append(events, batch[:count]...)
+	}
+	return events, cursor, missed
+}
+
+// Now is the gateway's clock.
+func (g *Gateway) Now() time.Duration { return g.clock.Now() }

@@ -1,0 +1,98 @@
+package gateway
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/momidi-gw/momidi-gw/internal/clock"
+	"github.com/momidi-gw/momidi-gw/internal/engine"
+	"github.com/momidi-gw/momidi-gw/internal/guard"
+	"github.com/momidi-gw/momidi-gw/internal/port"
+)
+
+const (
+	// heartbeat is how often, while a key is down, the gateway checks that it has been awake.
+	heartbeat = 250 * time.Millisecond
+	// sleepGap is the lost time after which a key's state is no longer known.
+	sleepGap = time.Second
+)
+
+// timing keeps the engine's deadlines, and notices when the machine has slept.
+type timing struct {
+	alarm clock.Alarm
+	// armed is when the alarm will ring, or engine.Never.
+	armed       time.Duration
+	asleepAtArm time.Duration
+	poller      port.Poller // nil for a driver that is told of an unplug
+}
+
+// locked runs a function that uses the engine.
+func (g *Gateway) locked(function func()) {
+	g.mu.Lock()
+	defer g.unlock()
+	function()
+}
+
+// unlock must be deferred: it turns a panic into a release, and sets the alarm.
+func (g *Gateway) unlock() {
+	defer g.mu.Unlock()
+	if value := recover(); value != nil {
+		g.recover(guard.Caught(value))
+	}
+	if g.halted {
+		return
+	}
+	next, keying := g.engine.Deadline(), g.engine.Keying()
+	if g.poller != nil {
+		g.poller.Hurry(keying)
+	}
+	if keying && g.armed > g.clock.Now()+heartbeat {
+		next = min(next, g.clock.Now()+heartbeat)
+	}
+	// An alarm that is set too early is left: a ring for nothing costs less than a call for each edge.
+	if next < g.armed {
+		if g.armed == engine.Never {
+			g.asleepAtArm = g.clock.Asleep()
+		}
+		g.armed = next
+		g.alarm.Set(next)
+	}
+}
+
+func (g *Gateway) recover(caught guard.Panic) {
+	g.recovering = true
+	defer func() { g.recovering = false }()
+	g.engine.ReleaseAll(g.clock.Now())
+	g.log.Error(fmt.Sprintf("internal fault; every key was released, and keying goes on. Please report this: %s\n%s",
+		caught.Value, caught.Stack))
+}
+
+func (g *Gateway) ring() {
+	g.mu.Lock()
+	defer g.unlock()
+	if g.halted {
+		return
+	}
+	now := g.clock.Now()
+	if g.clock.Asleep()-g.asleepAtArm > sleepGap {
+		g.afterSleep(now)
+	}
+	g.checkOverslept(now)
+	g.armed = engine.Never
+	g.engine.Advance(now)
+}
+
+// checkOverslept notices a sleep on a clock that runs on meanwhile, and a process that was frozen.
+func (g *Gateway) checkOverslept(now time.Duration) {
+	if now > g.armed && now-g.armed > sleepGap {
+		g.afterSleep(now)
+	}
+}
+
+func (g *Gateway) afterSleep(now time.Duration) {
+	g.armed = engine.Never
+	if g.engine.Keying() {
+		g.engine.ReleaseAll(now)
+		g.log.Warn("the machine slept or stalled while a key was down; every key was released")
+	}
+}

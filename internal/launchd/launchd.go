@@ -1,0 +1,42 @@
+// Package launchd writes the LaunchAgent's property list. It builds everywhere, so that it can be
+// tested without a Mac.
+package launchd
+
+import (
+	"fmt"
+	"html"
+	"strings"
+)
+
+const template = `<?xml version="1.0" encoding="UTF-8"?>
+<!DOCTYPE plist PUBLIC "-//Apple//DTD PLIST 1.0//EN" "http://www.apple.com/DTDs/PropertyList-1.0.dtd">
+<plist version="1.0">
+<dict>
+	<key>Label</key>
+	<string>%s</string>
+	<key>ProgramArguments</key>
+	<array>
+%s	</array>
+	<key>RunAtLoad</key>
+	<true/>
+	<key>KeepAlive</key>
+	<true/>
+	<key>ThrottleInterval</key>
+	<integer>2</integer>
+	<key>ProcessType</key>
+	<string>Interactive</string>
+	<key>StandardErrorPath</key>
+	<string>%s</string>
+</dict>
+</plist>
+`
+
+// Agent is the property list of an agent that keeps a command running, without the timer delays
+// that background processes get.
+func Agent(label string, command []string, errorLog string) string {
+	var arguments strings.Builder
+	for _, word := range command {
+		fmt.Fprintf(&arguments, "\t\t<string>%s</string>\n", html.EscapeString(word))
+	}
+	return fmt.Sprintf(template, html.EscapeString(label), &arguments, html.EscapeString(errorLog))
+}

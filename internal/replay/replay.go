@@ -1,0 +1,82 @@
+// Package replay runs a trace through the engine, from one profile to another.
+package replay
+
+import (
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/momidi-gw/momidi-gw/internal/engine"
+	"github.com/momidi-gw/momidi-gw/internal/trace"
+	"github.com/momidi-gw/momidi-gw/mappers"
+)
+
+// Replay is one run. Each of its functions may be nil, except Warn.
+type Replay struct {
+	From, To *mappers.Profile
+	// Received is told of each message of the trace, before what it causes.
+	Received func(at time.Duration, message []byte)
+	// Sent is told of the output's messages.
+	Sent func(at time.Duration, stream []byte)
+	// Edge is told of the key's edges, and of the output's.
+	Edge func(edge mappers.Edge, output bool)
+	// Warn is told once of each thing that is odd.
+	Warn func(text string)
+}
+
+// Run reads a trace to its end, which is an unplug, and returns its last time. The keys are released
+// after a fault too.
+func (r *Replay) Run(name string, source io.Reader) (end time.Duration, err error) {
+	e := engine.New()
+	out := e.AddOutput(r.To, &side{replay: r, name: name, output: true})
+	out.Attach(0)
+	in := e.AddInput(r.From, &side{replay: r, name: name})
+	in.Connect(out)
+
+	warnings, err := trace.Read(name, source, func(at time.Duration, message []byte) {
+		end = at
+		if e.Advance(at); message != nil {
+			if r.Received != nil {
+				r.Received(at, message)
+			}
+			in.Receive(at, message)
+		}
+	})
+	in.Remove(end, false)
+	for _, warning := range warnings {
+		r.Warn(warning.Error())
+	}
+	return end, err
+}
+
+type side struct {
+	replay *Replay
+	name   string
+	output bool
+	warned [engine.NoNote + 1]bool
+}
+
+// Send drops what the engine says to the key: a trace cannot listen.
+func (s *side) Send(at time.Duration, stream []byte) bool {
+	if s.output && s.replay.Sent != nil {
+		s.replay.Sent(at, stream)
+	}
+	return true
+}
+
+func (s *side) Edge(edge mappers.Edge) {
+	if s.replay.Edge != nil {
+		s.replay.Edge(edge, s.output)
+	}
+}
+
+func (s *side) Notice(notice engine.Notice) {
+	profile := s.replay.From
+	if s.output {
+		profile = s.replay.To
+	}
+	if !s.warned[notice.Kind] {
+		s.warned[notice.Kind] = true
+		s.replay.Warn(fmt.Sprintf("%s: %s", s.name, notice.Words(profile)))
+	}
+}

@@ -1,0 +1,96 @@
+package service
+
+import (
+	"bytes"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/momidi-gw/momidi-gw/internal/catalog"
+	"github.com/momidi-gw/momidi-gw/internal/places"
+)
+
+// copyProgram writes a program, changed by edit, so that the target is whole at every moment and
+// may be running meanwhile.
+func copyProgram(from, to string, edit func(program []byte) error) error {
+	program, err := os.ReadFile(from)
+	if err == nil && edit != nil {
+		err = edit(program)
+	}
+	if err != nil || from == to {
+		return err
+	}
+	if err := makeFolder(filepath.Dir(to)); err != nil {
+		return err
+	}
+	fresh, old := to+".new", to+".old"
+	_, _ = os.Remove(fresh), os.Remove(old) // left by an earlier installation, if at all
+	if err := writeFile(fresh, program, 0o755); err != nil {
+		return err
+	}
+	if os.Rename(fresh, to) == nil {
+		return nil
+	}
+	// Windows can rename a running program, but not replace it.
+	return errors.Join(os.Rename(to, old), os.Rename(fresh, to))
+}
+
+// makeFolder and writeFile set modes whatever the umask, as the service runs as another user.
+func makeFolder(dir string) error {
+	if _, err := os.Stat(dir); err == nil {
+		return nil
+	}
+	if err := makeFolder(filepath.Dir(dir)); err != nil {
+		return err
+	}
+	if err := os.Mkdir(dir, 0o755); err != nil {
+		return err
+	}
+	return os.Chmod(dir, 0o755)
+}
+
+func writeFile(path string, content []byte, mode fs.FileMode) error {
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+	if err != nil {
+		return err
+	}
+	_, err = bytes.NewReader(content).WriteTo(file)
+	return errors.Join(err, file.Close(), os.Chmod(path, mode))
+}
+
+// prepareConfig makes the config's folder. A system service without a config of its own takes over
+// the installing user's, so that what worked with `run` goes on working.
+func prepareConfig(scope places.Scope) error {
+	dir := filepath.Dir(scope.Config())
+	if err := errors.Join(makeFolder(dir), protectConfig(scope)); err != nil {
+		return err
+	}
+	userDir := installersConfigDir()
+	if scope == places.User || userDir == dir || len(settingsIn(dir)) > 0 {
+		return nil
+	}
+	for _, name := range settingsIn(userDir) {
+		content, err := os.ReadFile(filepath.Join(userDir, name))
+		if err == nil {
+			target := filepath.Join(dir, name)
+			err = errors.Join(makeFolder(filepath.Dir(target)), writeFile(target, content, 0o644))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// settingsIn lists a folder's config and profiles. It follows no link, as it may run as root.
+func settingsIn(dir string) (names []string) {
+	_ = fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error { // a missing folder has none
+		isSetting := name == "config.yaml" || name == "config.yml" || filepath.Dir(name) == "profiles" && catalog.IsYAML(name)
+		if err == nil && isSetting && entry.Type().IsRegular() {
+			names = append(names, name)
+		}
+		return nil
+	})
+	return names
+}

@@ -1,0 +1,109 @@
+package service
+
+import (
+	"context"
+	"errors"
+	"os"
+	"os/exec"
+	"os/signal"
+	"syscall"
+	"time"
+
+	kardianos "github.com/kardianos/service"
+	"golang.org/x/sys/windows"
+
+	"github.com/momidi-gw/momidi-gw/internal/places"
+	"github.com/momidi-gw/momidi-gw/internal/port"
+)
+
+const (
+	supervisedVariable = "MOMIDI_GW_SUPERVISED"
+	// restartStatus is how a supervised process asks for a new one.
+	restartStatus = 75
+)
+
+// Run calls work, and ends its context when the service manager or the terminal says stop.
+// background says that a service manager started the program.
+//
+// Some faults of WinMM last as long as the process. When work reports one, the program is run
+// again: by the service's recovery, or else by this process, which stays behind to supervise.
+func Run(background bool, work func(context.Context) error) error {
+	if !kardianos.Interactive() {
+		s, err := kardianos.New(&controlled{work: work}, &kardianos.Config{Name: places.Name})
+		if err != nil {
+			return err
+		}
+		return s.Run()
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	if background {
+		event, err := windows.CreateEvent(nil, 1, 0, stopEvent)
+		if event == 0 {
+			return err
+		}
+		go func() {
+			_, _ = windows.WaitForSingleObject(event, windows.INFINITE) // either way it is time to stop
+			stop()
+		}()
+	}
+	supervised := os.Getenv(supervisedVariable) != ""
+	if supervised || !background {
+		if err := work(ctx); !errors.Is(err, port.ErrRestart) {
+			return err
+		}
+		if supervised {
+			os.Exit(restartStatus)
+		}
+	}
+	return supervise(ctx, background)
+}
+
+// supervise runs the program again each time it asks, and in the background after a crash too.
+// The child gets a stop by the same way as its parent.
+func supervise(ctx context.Context, background bool) error {
+	self, err := os.Executable()
+	for err == nil && ctx.Err() == nil {
+		child := exec.Command(self, os.Args[1:]...)
+		child.Env = append(os.Environ(), supervisedVariable+"=1")
+		if !background {
+			child.Stdout, child.Stderr = os.Stdout, os.Stderr
+		}
+		err = child.Run()
+		if exit, ok := errors.AsType[*exec.ExitError](err); !ok || !background && exit.ExitCode() != restartStatus {
+			return err
+		}
+		select {
+		case <-ctx.Done():
+		case <-time.After(time.Second):
+		}
+		err = nil
+	}
+	return err
+}
+
+// controlled is the program as the service control manager sees it.
+type controlled struct {
+	work   func(context.Context) error
+	cancel func()
+	done   chan struct{}
+}
+
+func (c *controlled) Start(kardianos.Service) error {
+	var ctx context.Context
+	ctx, c.cancel = context.WithCancel(context.Background())
+	c.done = make(chan struct{})
+	go func() {
+		if c.work(ctx) != nil && ctx.Err() == nil {
+			os.Exit(1) // recovery acts only on a process that ends without reporting a stop
+		}
+		close(c.done)
+	}()
+	return nil
+}
+
+func (c *controlled) Stop(kardianos.Service) error {
+	c.cancel()
+	<-c.done
+	return nil
+}

@@ -1,0 +1,48 @@
+//go:build !windows
+
+package service
+
+import (
+	"context"
+	"os"
+	"os/signal"
+	"os/user"
+	"path/filepath"
+	"syscall"
+
+	kardianos "github.com/kardianos/service"
+
+	"github.com/momidi-gw/momidi-gw/internal/places"
+)
+
+// Run calls work, and ends its context when the service manager or the terminal says stop.
+// background says that a service manager started the program.
+func Run(_ bool, work func(context.Context) error) error {
+	// Each of these would end or freeze the process, with a key perhaps down.
+	signal.Ignore(syscall.SIGPIPE, syscall.SIGTSTP, syscall.SIGTTOU)
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGQUIT)
+	defer stop()
+	return work(ctx)
+}
+
+// define installs a finished unit or plist. The library's own lack settings that the gateway needs
+// and misquote some paths, so its template only repeats the text.
+func (m managed) define(option, text string) error {
+	err := m.with(kardianos.Config{
+		Arguments: []string{text},
+		Option:    kardianos.KeyValue{option: "{{range Arguments}}{{.}}{{end}}"},
+	}, kardianos.Service.Install)
+	if err != nil {
+		_ = os.Remove(m.scope.Definition()) // a half-made one would count as installed
+	}
+	return err
+}
+
+func protectConfig(places.Scope) error { return nil }
+
+func installersConfigDir() string {
+	if account, err := user.Lookup(os.Getenv("SUDO_USER")); err == nil {
+		return filepath.Join(account.HomeDir, ".config", places.Name)
+	}
+	return filepath.Dir(places.User.Config())
+}
