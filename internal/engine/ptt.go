@@ -10,7 +10,7 @@ import (
 type autoPTT struct {
 	// active lasts from the first press to the end of the hang, even if the limit has dropped PTT.
 	active  bool
-	from    *Input // the last input to press
+	from    *Input // the last input to press, or nil once that has been released by force
 	limit   time.Duration
 	limitAt time.Duration
 	fallAt  time.Duration
@@ -63,7 +63,10 @@ func (o *Output) settlePTT() {
 
 // abortPTT skips the hang after a forced release of the input that was keying.
 func (o *Output) abortPTT(from *Input) {
-	if o.ptt.active && o.ptt.from == from && !o.needsPTT() {
+	if o.ptt.from == from {
+		o.ptt.from = nil
+	}
+	if o.ptt.active && o.ptt.from == nil && !o.needsPTT() {
 		o.ptt.active = false
 		o.dropPTT()
 	}

@@ -65,7 +65,8 @@ func (g *Gateway) adoptOutputs() (unused []port.Conn) {
 	for _, spec := range g.config.Outputs {
 		out := &output{endpoint: endpoint{g: g}, listeners: port.UnknownListeners}
 		if i := slices.IndexFunc(old, func(o *output) bool { return o.spec.Selector == spec.Selector && o.spec.Connect == spec.Connect }); i >= 0 {
-			out, old = old[i], slices.Delete(old, i, i+1)
+			out = old[i]
+			old = slices.Delete(old, i, i+1)
 		}
 		switch {
 		case out.engine == nil:

@@ -21,9 +21,11 @@ const (
 type timing struct {
 	alarm clock.Alarm
 	// armed is when the alarm will ring, or engine.Never.
-	armed       time.Duration
-	asleepAtArm time.Duration
-	poller      port.Poller // nil for a driver that is told of an unplug
+	armed  time.Duration
+	keying bool
+	// asleep is the clock's Asleep when keying began, or when that was last checked.
+	asleep time.Duration
+	poller port.Poller // nil for a driver that is told of an unplug
 }
 
 // locked runs a function that uses the engine.
@@ -43,7 +45,10 @@ func (g *Gateway) unlock() {
 		return
 	}
 	next, keying := g.engine.Deadline(), g.engine.Keying()
-	if g.poller != nil {
+	if keying && !g.keying {
+		g.asleep = g.clock.Asleep()
+	}
+	if g.keying = keying; g.poller != nil {
 		g.poller.Hurry(keying)
 	}
 	if keying && g.armed > g.clock.Now()+heartbeat {
@@ -51,9 +56,6 @@ func (g *Gateway) unlock() {
 	}
 	// An alarm that is set too early is left: a ring for nothing costs less than a call for each edge.
 	if next < g.armed {
-		if g.armed == engine.Never {
-			g.asleepAtArm = g.clock.Asleep()
-		}
 		g.armed = next
 		g.alarm.Set(next)
 	}
@@ -74,9 +76,11 @@ func (g *Gateway) ring() {
 		return
 	}
 	now := g.clock.Now()
-	if g.clock.Asleep()-g.asleepAtArm > sleepGap {
+	asleep := g.clock.Asleep()
+	if asleep-g.asleep > sleepGap {
 		g.afterSleep(now)
 	}
+	g.asleep = asleep
 	g.checkOverslept(now)
 	g.armed = engine.Never
 	g.engine.Advance(now)

@@ -39,11 +39,10 @@ var pageFiles = map[string]struct{ name, kind string }{
 
 // Server serves the page and its data.
 type Server struct {
-	local        *Local
-	http         *http.Server
-	address      string
-	streams      atomic.Int32
-	stallTimeout time.Duration
+	local   *Local
+	http    *http.Server
+	address string
+	streams atomic.Int32
 }
 
 // Serve starts a server on a loopback address.
@@ -52,7 +51,7 @@ func Serve(address string, local *Local) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Server{local: local, address: listener.Addr().String(), stallTimeout: stallTimeout}
+	s := &Server{local: local, address: listener.Addr().String()}
 	s.http = &http.Server{
 		Handler: s, ReadTimeout: stallTimeout, WriteTimeout: stallTimeout, IdleTimeout: time.Minute,
 		MaxHeaderBytes: 64 << 10, ErrorLog: log.New(io.Discard, "", 0),
@@ -150,7 +149,7 @@ func (s *Server) stream(w http.ResponseWriter, r *http.Request) {
 		if len(next.Events) > 0 || !bytes.Equal(next.Report, lastReport) || next.Now-lastSent > keepAlive {
 			lastReport, lastSent = next.Report, next.Now
 			data, _ := json.Marshal(next)
-			_ = control.SetWriteDeadline(time.Now().Add(s.stallTimeout))
+			_ = control.SetWriteDeadline(time.Now().Add(stallTimeout))
 			if _, err := fmt.Fprintf(w, "data: %s\n\n", data); err != nil || control.Flush() != nil {
 				return
 			}

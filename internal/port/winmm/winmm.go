@@ -53,6 +53,9 @@ type Driver struct {
 
 	mu    sync.Mutex
 	conns []*conn
+	// What List last saw. Comparing one poll with the next would miss a device that List found
+	// absent between them.
+	listedInputs, listedOutputs []string
 }
 
 // start polls a system. listAfresh returns the names that a new process sees, and may be nil.
@@ -80,7 +83,6 @@ func (d *Driver) Close() {
 }
 
 func (d *Driver) poll() {
-	var lastInputs, lastOutputs []string
 	timer := time.NewTimer(idlePoll)
 	defer timer.Stop()
 	for {
@@ -90,8 +92,7 @@ func (d *Driver) poll() {
 				c.gone()
 			}
 		}
-		if !slices.Equal(inputs, lastInputs) || !slices.Equal(outputs, lastOutputs) {
-			lastInputs, lastOutputs = inputs, outputs
+		if !d.wereListed(inputs, outputs) {
 			d.changes.Raise()
 		}
 		if timer.Reset(idlePoll); d.keying.Load() {
@@ -104,6 +105,12 @@ func (d *Driver) poll() {
 		case <-timer.C:
 		}
 	}
+}
+
+func (d *Driver) wereListed(inputs, outputs []string) bool {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return slices.Equal(inputs, d.listedInputs) && slices.Equal(outputs, d.listedOutputs)
 }
 
 func (d *Driver) open() []*conn {
@@ -130,8 +137,9 @@ func (dev device) info() port.Info {
 	return info
 }
 
-func (d *Driver) devices() []device {
-	inputs, outputs := d.system.names()
+func (d *Driver) devices() []device { return d.pairUp(d.system.names()) }
+
+func (d *Driver) pairUp(inputs, outputs []string) []device {
 	var devices []device
 	for index, name := range inputs {
 		devices = append(devices, device{name: name, input: index, output: -1})
@@ -166,8 +174,12 @@ func (d *Driver) List() ([]port.Info, error) {
 	if err := d.health.verdict(); err != nil {
 		return nil, err
 	}
+	inputs, outputs := d.system.names()
+	d.mu.Lock()
+	d.listedInputs, d.listedOutputs = inputs, outputs
+	d.mu.Unlock()
 	var ports []port.Info
-	for _, dev := range d.devices() {
+	for _, dev := range d.pairUp(inputs, outputs) {
 		ports = append(ports, dev.info())
 	}
 	return ports, nil

@@ -1,0 +1,66 @@
+package doctor_test
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/momidi-gw/momidi-gw/internal/clock"
+	"github.com/momidi-gw/momidi-gw/internal/config"
+	"github.com/momidi-gw/momidi-gw/internal/doctor"
+	"github.com/momidi-gw/momidi-gw/internal/drivers"
+	"github.com/momidi-gw/momidi-gw/internal/port"
+	"github.com/momidi-gw/momidi-gw/internal/port/memory"
+	"github.com/momidi-gw/momidi-gw/internal/testkit"
+	"github.com/momidi-gw/momidi-gw/service"
+)
+
+func examine(t *testing.T, driver drivers.Driver, state service.State, configText string) (string, error) {
+	t.Helper()
+	t.Setenv("JACK_DEFAULT_SERVER", fmt.Sprint("test-", os.Getpid()))
+	var out strings.Builder
+	err := (&doctor.Doctor{
+		Location: config.Location{File: testkit.WriteFile(t, filepath.Join(t.TempDir(), "config.yaml"), "status_address: off\n"+configText)},
+		Driver:   driver, ServiceState: func() (service.State, error) { return state, nil }, ListenFor: time.Second, Out: &out,
+	}).Run()
+	return out.String(), err
+}
+
+func on(name string, ports *memory.Driver) drivers.Driver {
+	return drivers.Driver{Name: name, Open: func() (port.Driver, error) { return ports, nil }}
+}
+
+func TestKeys(t *testing.T) {
+	for sends, want := range map[string]string{
+		"B0 00 00":          "",
+		"":                  "does not answer",
+		"B0 00 00 90 02 7F": "a contact is held: right",
+		"B0 00 00" + strings.Repeat("90 02 7F 80 02 00", 4): "keeps keying",
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			ports, heard := memory.New(clock.Now), ""
+			key := ports.Plug("Vail", func(stream []byte) { heard += fmt.Sprintf("% X ", stream) })
+			time.AfterFunc(time.Millisecond, func() { key.Send(testkit.Bytes(sends)) })
+			out, err := examine(t, on("jack", ports), service.NotInstalled, "")
+			if testkit.Contains(t, out, want); (err != nil) != (want != "") || heard != "B0 00 00 B0 00 7F " {
+				t.Errorf("%v, after sending %s\n%s", err, heard, out)
+			}
+		})
+	}
+}
+
+func TestEachFailureHasItsCure(t *testing.T) {
+	ports := memory.New(clock.Now)
+	ports.Plug("Mystery", nil)
+	out, _ := examine(t, on("winmm", ports), service.Stopped, "")
+	testkit.Contains(t, out, "run `momidi-gw service start`", `if it is "Mystery", run `+"`momidi-gw learn`",
+		`FAIL  output "MoMIDI Plain": no loopback`, `Install loopMIDI, type "MoMIDI Plain"`)
+
+	out, _ = examine(t, drivers.Driver{Name: "jack", CheckLibrary: func() error { return errors.New("install it so") }}, service.NotInstalled, "outpots:")
+	testkit.Contains(t, out, "FAIL  config", `did you mean "outputs"`, "FAIL  RtMidi: install it so")
+}

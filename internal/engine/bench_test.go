@@ -1,0 +1,65 @@
+package engine_test
+
+import (
+	"testing"
+	"time"
+
+	"github.com/momidi-gw/momidi-gw/internal/engine"
+	"github.com/momidi-gw/momidi-gw/mappers"
+)
+
+type discard struct{ bytes int }
+
+func (d *discard) Send(_ time.Duration, stream []byte) bool { d.bytes += len(stream); return true }
+func (*discard) Edge(mappers.Edge)                          {}
+func (*discard) Notice(engine.Notice)                       {}
+
+// keying returns a function that sends the next edge of an endless run of dits on a note.
+func keying(tb testing.TB, from, to string, note byte) (edge func(), sink *discard) {
+	tb.Helper()
+	e, sink := engine.New(), new(discard)
+	out := e.AddOutput(profile(tb, to), sink)
+	out.Attach(0)
+	in := e.AddInput(profile(tb, from), new(discard))
+	in.Connect(out)
+	message, at := []byte{0x80, note, 60}, time.Duration(0)
+	return func() {
+		message[0] ^= 0x10
+		at += 60 * ms
+		in.Receive(at, message)
+	}, sink
+}
+
+func TestNoAllocationForAnEdge(t *testing.T) {
+	for _, to := range []string{"legacy", "momidi-v0.0", "momidi-v0.1", "rawmidi", "vail", allStages} {
+		for from, note := range map[string]byte{"vail": 1, "halikey": 20} {
+			edge, sink := keying(t, from, to, note)
+			if allocations := testing.AllocsPerRun(1, func() {
+				for range 1000 {
+					edge()
+				}
+			}); allocations != 0 || sink.bytes < 3000 {
+				t.Errorf("%s to %s: %v allocations, %d bytes sent", from, to, allocations, sink.bytes)
+			}
+		}
+	}
+}
+
+func BenchmarkEdge(b *testing.B) {
+	for _, c := range []struct {
+		name, from, to string
+		note           byte
+	}{
+		{"baseline-legacy-to-legacy", "legacy", "legacy", 20},
+		{"vail-to-v0.1", "vail", "momidi-v0.1", 1},
+		{"all-stages", "halikey", allStages, 20},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			edge, _ := keying(b, c.from, c.to, c.note)
+			b.ReportAllocs()
+			for b.Loop() {
+				edge()
+			}
+		})
+	}
+}

@@ -1,0 +1,213 @@
+package gateway
+
+import (
+	"context"
+	"log/slog"
+	"testing"
+	"time"
+
+	"github.com/momidi-gw/momidi-gw/internal/clock"
+	"github.com/momidi-gw/momidi-gw/internal/guard"
+	"github.com/momidi-gw/momidi-gw/internal/port/memory"
+	"github.com/momidi-gw/momidi-gw/internal/port/porttest"
+	"github.com/momidi-gw/momidi-gw/internal/testkit"
+)
+
+const oneKey = "inputs: [{port: Key, profile: legacy}]\n"
+
+func TestWithNoConfig(t *testing.T) {
+	r := newRig(t, "")
+	plain, old, current := r.listen("MoMIDI Plain"), r.listen("MoMIDI v0.0"), r.listen("MoMIDI v0.1")
+	piano, key := r.plug("Piano"), r.plug("Seeed XIAO M0")
+	key.heard("B0 00 00")
+	key.send("B0 00 00 90 02 7F 90 00 7F")
+	r.time.pass(180 * ms)
+	r.close()
+	key.heard("C0 0A B0 00 7F")
+	plain.heard("90 15 7F 80 15 00")
+	old.heard("B0 00 00 B0 15 00 90 15 00 B0 15 01 80 15 37")
+	current.heard("F3 01 90 15 7F A0 15 01 80 15 36")
+	piano.heard("")
+	r.logged("with profile vail", 1)
+}
+
+func TestTwinsAndFrom(t *testing.T) {
+	r := newRig(t, `
+inputs: [{port: Twin, profile: legacy}, {port: Twin, at: unit-2, profile: legacy, swap_paddles: true}]
+outputs: [{port: All, profile: legacy}, {port: Second, profile: legacy, from: unit-2}]`)
+	all, second := r.listen("All"), r.listen("Second")
+	one, two := r.plug("Twin"), r.plug("Twin")
+	one.send("90 14 7F")
+	two.send("90 14 7F")
+	all.heard("90 14 7F 90 15 7F")
+	second.heard("90 15 7F")
+}
+
+func TestABusyKeyIsReportedOnceAndRetried(t *testing.T) {
+	r := newRig(t, oneKey)
+	key := r.ports.Plug("Key", nil)
+	key.SetBusy(true)
+	for range 3 {
+		r.time.pass(retryInterval)
+		if again, _ := r.step(); again != retryInterval || r.Snapshot().Inputs[0].State != Waiting {
+			t.Fatalf("again after %v, %+v", again, r.Snapshot())
+		}
+	}
+	key.SetBusy(false)
+	r.time.pass(retryInterval)
+	if again, _ := r.step(); again != 0 || !key.IsOpen() {
+		t.Errorf("again after %v, open %v", again, key.IsOpen())
+	}
+	r.logged("in use by another program", 1)
+}
+
+func TestItsOwnOutputIsNeverAnInput(t *testing.T) {
+	r := newRig(t, "inputs: [{port: MIDI, profile: legacy}]\noutputs: [{port: MIDI Out, profile: legacy}, {connect: VirMIDI, profile: rawmidi}]")
+	program, loop := r.listen("MIDI Out"), r.plug("VirMIDI 3-0")
+	r.look()
+	program.send("90 14 7F")
+	loop.send("90 14 7F")
+	program.heard("")
+	loop.heard("")
+	r.logged("is skipped as an input", 2)
+}
+
+func TestReload(t *testing.T) {
+	const vail = "inputs: [{port: Vail, vail: {wpm: 20}}]\n"
+	r := newRig(t, vail+"outputs: [{port: Kept, profile: legacy}, {port: Dropped, profile: legacy}]")
+	kept, dropped, key := r.listen("Kept"), r.listen("Dropped"), r.plug("Vail")
+	key.send("B0 00 00 90 01 7F")
+	key.heard("B0 00 00 B0 01 1E C0 0A")
+
+	r.Reload(parse(t, vail+"outputs: [{port: Kept, profile: k3ng, notes: {left: 5}}]"))
+	r.time.pass(reloadPatience - ms)
+	r.look()
+	kept.heard("90 14 7F")
+	key.send("80 01 00")
+	r.look()
+	key.send("90 01 7F")
+	kept.heard("80 14 00 90 05 7F")
+	if dropped.heard("90 14 7F 80 14 00"); dropped.IsOpen() {
+		t.Error("an output that left the config is open")
+	}
+
+	r.Reload(parse(t, "inputs: []\noutputs: [{port: Kept, profile: legacy}]"))
+	r.time.pass(reloadPatience)
+	r.look()
+	kept.heard("80 05 00")
+	key.heard("B0 00 7F")
+}
+
+func TestSleep(t *testing.T) {
+	for name, sleep := range map[string]func(*fakeClock){
+		"the clock stood still": func(c *fakeClock) { c.asleep += time.Minute },
+		"the clock ran on":      func(c *fakeClock) { c.now += 5 * time.Second },
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := newRig(t, oneKey+"outputs: [{port: Out, profile: legacy, keyer: iambic-a}]")
+			program, key := r.listen("Out"), r.plug("Key")
+			sleep(&r.time)
+			key.send("90 1F 7F")
+			r.time.pass(time.Second)
+			key.send("90 15 7F")
+			program.heard("90 1F 7F 90 14 7F")
+			sleep(&r.time)
+			r.time.pass(heartbeat)
+			program.heard("80 14 00 80 1F 00")
+			key.send("90 1F 7F")
+			program.heard("90 1F 7F")
+		})
+	}
+}
+
+func TestAnOutputThatAlwaysPanicsCostsNoOtherItsRelease(t *testing.T) {
+	r := newRig(t, oneKey+"outputs: [{port: Broken, profile: legacy}, {port: Sound, profile: legacy}]")
+	sound, key := r.listen("Sound"), r.plug("Key")
+	key.send("90 14 7F")
+	r.ports.Listen("Broken", func([]byte) { panic("broken") })
+	key.send("90 15 7F")
+	key.send("90 1F 7F")
+	sound.heard("90 14 7F 80 14 00 90 1F 7F")
+	r.logged("internal fault", 1)
+}
+
+func TestEventsAreKeptForWatchers(t *testing.T) {
+	r := newRig(t, oneKey+"outputs: [{port: Out, profile: legacy}]")
+	key := r.plug("Key")
+	key.send("90 14 7F")
+	events, next, _ := r.Events(0)
+	if len(events) != 4 || events[0].Kind != Received || events[1].Kind != KeyDown || events[2].Kind != Sent || !events[3].Port.Output {
+		t.Errorf("%+v", events)
+	}
+	for range keptMessages + 10 {
+		key.send("F8")
+	}
+	if events, _, missed := r.Events(next); len(events) != keptMessages || missed != 10 {
+		t.Errorf("%d events, %d missed", len(events), missed)
+	}
+	if edges, _, missed := r.Edges(0); len(edges) != 2 || missed != 0 {
+		t.Errorf("a flood erased edges: %d left", len(edges))
+	}
+	key.Unplug()
+	if totals := r.Snapshot().Totals; totals.Edges != 1 || totals.Forced != 1 || totals.Dropped != keptMessages+10 {
+		t.Errorf("%+v", totals)
+	}
+}
+
+func TestNoAllocationFromPortToPort(t *testing.T) {
+	r := newRig(t, "")
+	key, down, up := r.plug("HaliKey"), testkit.Bytes("90 14 3C"), testkit.Bytes("80 14 3C")
+	if allocations := testing.AllocsPerRun(1000, func() {
+		key.Send(down)
+		r.time.pass(60 * ms)
+		key.Send(up)
+	}); allocations != 0 || r.Snapshot().Totals.Edges < 2000 {
+		t.Errorf("%v allocations", allocations)
+	}
+}
+
+// runReal runs a gateway on the real clock until the test ends, or stop is called.
+func runReal(tb testing.TB, configText string) (ports *memory.Driver, key *memory.Device, stop func()) {
+	tb.Helper()
+	ports = memory.New(clock.Now)
+	key = ports.Plug("Key", nil)
+	g, err := New(Options{Driver: ports, Config: parse(tb, configText), Log: slog.New(slog.DiscardHandler)})
+	testkit.Must(tb, err)
+	ctx, cancel := context.WithCancel(context.Background())
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		if err := g.Run(ctx); err != nil {
+			tb.Error(err)
+		}
+	}()
+	stop = func() { cancel(); <-done }
+	tb.Cleanup(stop)
+	<-g.Ready()
+	return ports, key, stop
+}
+
+func TestRun(t *testing.T) {
+	ports, key, stop := runReal(t, "inputs: [{port: Key, profile: legacy, ptt_limit: 20ms}]")
+	var program porttest.Recorder
+	ports.Listen("MoMIDI Plain", func(stream []byte) { program.Receive(0, stream) })
+	key.Send(testkit.Bytes("90 1F 7F"))
+	program.Expect(t, "90 1F 7F 80 1F 00")
+
+	key.Send(testkit.Bytes("90 14 7F"))
+	guard.Run(func() { panic("elsewhere") })
+	program.Expect(t, "90 14 7F 80 14 00")
+
+	for range 100 {
+		key.Unplug()
+		key = ports.Plug("Key", nil)
+		testkit.Eventually(t, "the key to be opened", key.IsOpen)
+	}
+	key.Send(testkit.Bytes("90 15 7F"))
+	program.Expect(t, "90 15 7F")
+	stop()
+	program.Expect(t, "80 15 00")
+	if left, _ := ports.List(); len(left) != 1 || key.IsOpen() {
+		t.Errorf("still there: %+v", left)
+	}
+}

@@ -1,0 +1,91 @@
+//go:build system
+
+package alsa
+
+import (
+	"slices"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/momidi-gw/momidi-gw/internal/port"
+	"github.com/momidi-gw/momidi-gw/internal/port/porttest"
+	"github.com/momidi-gw/momidi-gw/internal/testkit"
+)
+
+func open(t *testing.T, name string) *Driver {
+	t.Helper()
+	driver, err := Open(name)
+	testkit.Must(t, err)
+	t.Cleanup(driver.Close)
+	return driver
+}
+
+func TestGuestConformance(t *testing.T) {
+	porttest.Run(t, porttest.PeerRig(open(t, port.ClientName), open(t, "peer")))
+}
+
+// held is a receiver that does not return from its second message until it is let go.
+type held struct {
+	porttest.Recorder
+	letGo chan struct{}
+}
+
+func (h *held) Receive(at time.Duration, stream []byte) {
+	if h.Recorder.Receive(at, stream); len(h.Stamps()) == 2 {
+		<-h.letGo
+	}
+}
+
+func holdReader(t *testing.T, second string) (key port.Conn, reader *held, letGo func()) {
+	t.Helper()
+	key, err := open(t, "peer").OpenVirtual("Key", port.Write, new(porttest.Recorder))
+	testkit.Must(t, err)
+	reader = &held{letGo: make(chan struct{})}
+	letGo = sync.OnceFunc(func() { close(reader.letGo) })
+	t.Cleanup(porttest.Open(t, open(t, port.ClientName), "Key", port.Read, reader).Close)
+	t.Cleanup(letGo)
+	for _, message := range []string{"F6", second} {
+		testkit.Must(t, key.Send(testkit.Bytes(message)))
+		reader.Expect(t, message)
+	}
+	return key, reader, letGo
+}
+
+func TestGuestStampsAreTheKernels(t *testing.T) {
+	key, reader, letGo := holdReader(t, "F6")
+	for range 2 {
+		time.Sleep(300 * time.Millisecond)
+		testkit.Must(t, key.Send(testkit.Bytes("F6")))
+	}
+	letGo()
+	reader.Expect(t, "F6 F6")
+	if stamps := reader.Stamps(); stamps[3]-stamps[2] < 250*time.Millisecond {
+		t.Errorf("two messages sent 300 ms apart and read together have stamps %v", stamps[2:])
+	}
+}
+
+func TestGuestAStalledReaderGetsTheReleaseItLost(t *testing.T) {
+	key, reader, letGo := holdReader(t, "90 14 7F")
+	refused := 0
+	for _, stream := range append([]string{"80 14 00"}, slices.Repeat([]string{"90 15 7F 80 15 00"}, poolSize)...) {
+		if key.Send(testkit.Bytes(stream)) != nil {
+			refused++
+		}
+	}
+	letGo()
+	reader.Expect(t, "80 14 00")
+	testkit.Must(t, key.Send(testkit.Bytes("F6")))
+	if reader.Expect(t, "F6"); refused == 0 {
+		t.Error("the reader's buffer never overflowed")
+	}
+}
+
+func TestGuestSendDoesNotAllocate(t *testing.T) {
+	conn, err := open(t, port.ClientName).OpenVirtual("Out", port.Write, new(porttest.Recorder))
+	testkit.Must(t, err)
+	stream := testkit.Bytes("A0 14 01 90 14 10")
+	if allocations := testing.AllocsPerRun(100, func() { testkit.Must(t, conn.Send(stream)) }); allocations != 0 {
+		t.Errorf("%v allocations", allocations)
+	}
+}

@@ -1,0 +1,42 @@
+//go:build linux || darwin
+
+package rtmidi
+
+import (
+	"testing"
+
+	"github.com/momidi-gw/momidi-gw/internal/testkit"
+)
+
+func TestAMissingLibraryComesWithItsInstallCommand(t *testing.T) {
+	_, err := load([]string{"librtmidi-that-is-not-there"})
+	if err == nil {
+		t.Fatal("it loaded")
+	}
+	testkit.Contains(t, err.Error(), "5.0 or later", "run `")
+	for release, want := range map[string]string{
+		"ID=raspbian\nID_LIKE=debian": "apt install", "ID=rocky\nID_LIKE=\"rhel fedora\"": "dnf install", "ID=manjaro\nID_LIKE=arch": "pacman -S",
+	} {
+		testkit.Contains(t, installCommand("linux", release), want)
+	}
+	testkit.Contains(t, installCommand("darwin", ""), "brew install rtmidi")
+}
+
+func TestJACKPortsArePaired(t *testing.T) {
+	identify := func(names ...string) (found []endpoint) {
+		for index, name := range names {
+			found = append(found, new(jackHost).identify(true, index, name))
+		}
+		return found
+	}
+	pairs := pairUp(
+		identify("a2j:Vail [24] (capture): Vail MIDI 1", "a2j:Other [28] (capture): Other MIDI 1", "keyer:out"),
+		identify("keyer:in", "a2j:Vail [24] (playback): Vail MIDI 1", "synth:in"),
+	)
+	want := []string{"a2j:Vail [24] (playback): Vail MIDI 1", "", "keyer:in", "synth:in"}
+	for i := range want {
+		if len(pairs) != len(want) || pairs[i].destination.token != want[i] {
+			t.Fatalf("%+v", pairs)
+		}
+	}
+}
