@@ -3,6 +3,7 @@ package service
 import (
 	"context"
 	"errors"
+	"io"
 	"os"
 	"os/exec"
 	"os/signal"
@@ -37,7 +38,18 @@ func Run(background bool, work func(context.Context) error) error {
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	if background {
+	switch {
+	case os.Getenv(supervisedVariable) != "":
+		go func() {
+			_, _ = io.Copy(io.Discard, os.Stdin) // until the supervisor closes it, or dies
+			stop()
+		}()
+		err := work(ctx)
+		if errors.Is(err, port.ErrRestart) {
+			os.Exit(restartStatus)
+		}
+		return err
+	case background:
 		event, err := windows.CreateEvent(nil, 1, 0, stopEvent)
 		if event == 0 {
 			return err
@@ -46,40 +58,45 @@ func Run(background bool, work func(context.Context) error) error {
 			_, _ = windows.WaitForSingleObject(event, windows.INFINITE) // either way it is time to stop
 			stop()
 		}()
-	}
-	supervised := os.Getenv(supervisedVariable) != ""
-	if supervised || !background {
+	default:
 		if err := work(ctx); !errors.Is(err, port.ErrRestart) {
 			return err
-		}
-		if supervised {
-			os.Exit(restartStatus)
 		}
 	}
 	return supervise(ctx, background)
 }
 
 // supervise runs the program again each time it asks, and in the background after a crash too.
-// The child gets a stop by the same way as its parent.
 func supervise(ctx context.Context, background bool) error {
-	self, err := os.Executable()
-	for err == nil && ctx.Err() == nil {
-		child := exec.Command(self, os.Args[1:]...)
-		child.Env = append(os.Environ(), supervisedVariable+"=1")
-		if !background {
-			child.Stdout, child.Stderr = os.Stdout, os.Stderr
-		}
-		err = child.Run()
+	for {
+		err := runChild(ctx, background)
 		if exit, ok := errors.AsType[*exec.ExitError](err); !ok || !background && exit.ExitCode() != restartStatus {
 			return err
 		}
 		select {
 		case <-ctx.Done():
+			return nil
 		case <-time.After(time.Second):
 		}
-		err = nil
 	}
-	return err
+}
+
+func runChild(ctx context.Context, background bool) error {
+	self, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	child := exec.Command(self, os.Args[1:]...)
+	child.Env = append(os.Environ(), supervisedVariable+"=1")
+	if !background {
+		child.Stdout, child.Stderr = os.Stdout, os.Stderr
+	}
+	leash, err := child.StdinPipe()
+	if err != nil {
+		return err
+	}
+	defer context.AfterFunc(ctx, func() { _ = leash.Close() })()
+	return child.Run()
 }
 
 // controlled is the program as the service control manager sees it.

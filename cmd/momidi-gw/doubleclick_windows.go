@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"runtime"
 	"sync"
 	"unsafe"
 
@@ -45,6 +46,9 @@ func runFromDoubleClick() int {
 }
 
 func openBrowser(url string) {
+	// The shell may use COM. The thread ends with this goroutine, and COM with it.
+	runtime.LockOSThread()
+	_ = windows.CoInitializeEx(0, windows.COINIT_APARTMENTTHREADED|windows.COINIT_DISABLE_OLE1DDE)
 	if wide, err := windows.UTF16PtrFromString(url); err == nil {
 		_ = windows.ShellExecute(0, nil, wide, nil, nil, windows.SW_SHOWNORMAL) // the log gives the address too
 	}

@@ -56,8 +56,11 @@ func (s *station) watch(part string) (*monitor.Live, error) {
 	hasPort := func(p gateway.Port) bool { return port.Info{Name: p.Name}.Matches(part) }
 	switch {
 	case err == nil && (part == "" || slices.ContainsFunc(report.Inputs, hasPort)):
-		fmt.Fprintln(os.Stderr, "Watching the running gateway. Ctrl-C stops.")
-		return monitor.Ask(client)
+		live, err := monitor.Ask(client)
+		if err == nil {
+			fmt.Fprintln(os.Stderr, "Watching the running gateway. Ctrl-C stops.")
+		}
+		return live, err
 	case err != nil && !errors.Is(err, monitor.ErrNoGateway):
 		return nil, err
 	}

@@ -22,7 +22,10 @@ import (
 	"github.com/momidi-gw/momidi-gw/internal/status"
 )
 
-const retryInterval = time.Second
+const (
+	retryInterval = time.Second
+	stopPatience  = 5 * time.Second
+)
 
 // Options say what to run.
 type Options struct {
@@ -61,7 +64,7 @@ func Run(ctx context.Context, options Options) error {
 
 	var reported string
 	for {
-		if err = d.attempt(ctx); ctx.Err() != nil {
+		if err = d.attemptAside(ctx); ctx.Err() != nil {
 			return nil
 		}
 		if !d.Patient || errors.Is(err, port.ErrRestart) {
@@ -77,6 +80,28 @@ func Run(ctx context.Context, options Options) error {
 		case <-time.After(retryInterval):
 		}
 	}
+}
+
+// attemptAside does not let a MIDI system that has hung keep the process from ending. The keys are
+// released without waiting for it.
+func (d *daemon) attemptAside(ctx context.Context) error {
+	result := make(chan error, 1)
+	go func() {
+		err := errors.New("internal fault")
+		guard.Run(func() { err = d.attempt(ctx) })
+		result <- err
+	}()
+	select {
+	case err := <-result:
+		return err
+	case <-ctx.Done():
+	}
+	select {
+	case <-result:
+	case <-time.After(stopPatience):
+		d.log.Warn("the MIDI system does not answer; stopping without it")
+	}
+	return nil
 }
 
 // attempt runs a gateway until the context ends or the MIDI system fails.

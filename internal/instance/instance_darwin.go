@@ -4,6 +4,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"time"
 
 	"golang.org/x/sys/unix"
 )
@@ -21,16 +22,23 @@ func lock(system string, kind int) (*os.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	if unix.Flock(int(file.Fd()), kind|unix.LOCK_NB) != nil {
-		_ = file.Close()
+	if err = unix.Flock(int(file.Fd()), kind|unix.LOCK_NB); err == nil {
+		return file, nil
+	}
+	_ = file.Close()
+	if errors.Is(err, unix.EWOULDBLOCK) {
 		return nil, ErrRunning
 	}
-	return file, nil
+	return nil, err
 }
 
 // Claim makes this process the gateway of a MIDI system, until release is called.
 func Claim(system string) (release func(), err error) {
 	file, err := lock(system, unix.LOCK_EX)
+	if errors.Is(err, ErrRunning) {
+		time.Sleep(50 * time.Millisecond) // it may be only a call of Running that holds it
+		file, err = lock(system, unix.LOCK_EX)
+	}
 	return func() { _ = file.Close() }, err
 }
 

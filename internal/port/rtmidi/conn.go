@@ -104,7 +104,9 @@ func (c *conn) start() *conn {
 func (c *conn) receive(seconds float64, message []byte) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.elapsed += time.Duration(seconds * float64(time.Second))
+	if seconds > 0 && seconds < time.Hour.Seconds()*24 { // a stamp out of order wraps round to centuries
+		c.elapsed += time.Duration(seconds * float64(time.Second))
+	}
 	c.receiver.Receive(c.stamps.Convert(c.elapsed, clock.Now()), message)
 }
 

@@ -11,8 +11,10 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 	"time"
+	"unicode"
 
 	"github.com/momidi-gw/momidi-gw/internal/port"
 )
@@ -251,6 +253,9 @@ func (d *Driver) connect(o *object, target endpoint, name string) error {
 
 // OpenVirtual makes a source and a destination of one name.
 func (d *Driver) OpenVirtual(name string, _ port.Mode, receiver port.Receiver) (port.Conn, error) {
+	if d.api == CoreMIDI && strings.ContainsFunc(name, func(r rune) bool { return r > unicode.MaxASCII }) {
+		return nil, errors.New("on macOS a port's name must be plain ASCII; rename the output") // RtMidi could crash
+	}
 	c := &conn{driver: d, receiver: receiver}
 	for _, side := range []struct {
 		input    bool
@@ -260,7 +265,7 @@ func (d *Driver) OpenVirtual(name string, _ port.Mode, receiver port.Receiver) (
 		// JACK numbers clients of one name in order of arrival, so each port gets a client name of its own.
 		err := c.attach(side.input, d.name+" "+name, func(o *object) error {
 			if d.lib.openVirtualPort(o.wrapper, name); !o.ok() {
-				return errors.New("RtMidi could not make the port; try a name in plain ASCII")
+				return errors.New("RtMidi could not make the port; try a shorter name")
 			}
 			return nil
 		})

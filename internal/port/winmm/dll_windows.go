@@ -104,7 +104,9 @@ func (dll) names() (inputs, outputs []string) {
 	list := func(count, describe *windows.LazyProc, size uintptr) (names []string) {
 		for index := range uintptr(call(count)) {
 			var c caps
-			call(describe, index, uintptr(unsafe.Pointer(&c)), size) // on a failure the name is empty
+			if call(describe, index, uintptr(unsafe.Pointer(&c)), size) != 0 {
+				c = caps{} // Windows MIDI Services leaves a placeholder for a name
+			}
 			names = append(names, windows.UTF16ToString(c.name[:]))
 		}
 		return names
@@ -112,13 +114,21 @@ func (dll) names() (inputs, outputs []string) {
 	return list(midiInGetNumDevs, midiInGetDevCaps, inputCapsSize), list(midiOutGetNumDevs, midiOutGetDevCaps, outputCapsSize)
 }
 
-// indexOf asks both WinMM and the device's own driver about a handle.
-func indexOf(h uintptr, getID, describe *windows.LazyProc, size uintptr) (int, bool) {
+// indexOf asks WinMM for a handle's index, and the device's driver whether the handle is alive.
+// Windows MIDI Services tells only in calls that reach the open port; preparing a spare buffer is
+// the one of those that has no effect.
+func indexOf(h uintptr, getID, prepare, unprepare *windows.LazyProc) (int, bool) {
+	isDead := func(result uint32) bool { return result == errNoDriver || result == errInvalidHandle || result == errNoDevice }
 	var index uint32
-	var c caps
-	result := call(getID, h, uintptr(unsafe.Pointer(&index)))
-	alive := result != errNoDriver && result != errInvalidHandle && result != errNoDevice
-	return int(index), alive && call(describe, h, uintptr(unsafe.Pointer(&c)), size) != errNoDriver
+	if isDead(call(getID, h, uintptr(unsafe.Pointer(&index)))) {
+		return 0, false
+	}
+	spare := &header{data: &make([]byte, 4)[0], length: 4}
+	result := call(prepare, h, uintptr(unsafe.Pointer(spare)), headerSize)
+	if result == 0 && call(unprepare, h, uintptr(unsafe.Pointer(spare)), headerSize) != 0 {
+		abandoned.Store(spare, true)
+	}
+	return int(index), !isDead(result)
 }
 
 type output struct{ handle uintptr }
@@ -132,7 +142,7 @@ func (dll) openOutput(index int) (outputHandle, error) {
 }
 
 func (out *output) index() (int, bool) {
-	return indexOf(out.handle, midiOutGetID, midiOutGetDevCaps, outputCapsSize)
+	return indexOf(out.handle, midiOutGetID, midiOutPrepareHeader, midiOutUnprepareHeader)
 }
 
 // close makes no midiOutReset, which would send a Note Off for every note.

@@ -29,6 +29,7 @@ type health struct {
 
 	mu         sync.Mutex
 	failures   int
+	missing    map[string]bool
 	lastProbe  time.Duration // since started
 	probeAfter time.Duration
 	probing    bool
@@ -57,10 +58,11 @@ func (h *health) opened(err error) {
 	}
 }
 
-// missLoopback asks a new process, less and less often, whether it sees ports that this one does not.
-func (h *health) missLoopback() {
+// missLoopback asks a new process, less and less often, whether it sees a loopback that this one does not.
+func (h *health) missLoopback(name string) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
+	h.missing[name] = true
 	if h.listAfresh == nil || h.probing || time.Since(h.started)-h.lastProbe < h.probeAfter {
 		return
 	}
@@ -73,9 +75,10 @@ func (h *health) missLoopback() {
 		h.mu.Lock()
 		defer h.mu.Unlock()
 		h.probing = false
-		for _, name := range theirs {
-			if !slices.ContainsFunc(ours, func(dev device) bool { return dev.info().Name == name }) {
-				h.fault = fmt.Errorf("%w: this one cannot see the port %q", port.ErrRestart, name)
+		for wanted := range h.missing {
+			if slices.ContainsFunc(theirs, func(name string) bool { return port.Info{Name: name}.IsNamed(wanted) }) &&
+				!slices.ContainsFunc(ours, func(dev device) bool { return dev.info().IsNamed(wanted) }) {
+				h.fault = fmt.Errorf("%w: this one cannot see the loopback %q", port.ErrRestart, wanted)
 				h.driver.changes.Raise()
 			}
 		}

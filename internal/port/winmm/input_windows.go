@@ -118,7 +118,7 @@ func (in *input) take(message uint32, first uintptr, stamp time.Duration) {
 }
 
 func (in *input) index() (int, bool) {
-	return indexOf(in.handle, midiInGetID, midiInGetDevCaps, inputCapsSize)
+	return indexOf(in.handle, midiInGetID, midiInPrepareHeader, midiInUnprepareHeader)
 }
 
 func (in *input) close() {

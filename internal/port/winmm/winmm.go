@@ -61,7 +61,8 @@ type Driver struct {
 // start polls a system. listAfresh returns the names that a new process sees, and may be nil.
 func start(s system, listAfresh func() ([]string, error)) *Driver {
 	d := &Driver{system: s, changes: port.NewSignal(), hurry: port.NewSignal(), stop: make(chan struct{})}
-	d.health = health{driver: d, listAfresh: listAfresh, started: time.Now(), probeAfter: firstProbe}
+	d.health = health{driver: d, listAfresh: listAfresh, started: time.Now(), probeAfter: firstProbe, missing: map[string]bool{}}
+	s.names() // WinMM loads its drivers on first use, and shows no device to a second caller meanwhile
 	d.stopped.Go(func() { guard.Loop(d.poll) })
 	return d
 }
@@ -206,7 +207,7 @@ func (d *Driver) OpenVirtual(name string, mode port.Mode, receiver port.Receiver
 			}
 		}
 	}
-	d.health.missLoopback()
+	d.health.missLoopback(name)
 	return nil, errors.New("there is no loopback port of this name yet. " + LoopbackSteps(name) + " The gateway attaches when it appears.")
 }
 

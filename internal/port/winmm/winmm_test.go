@@ -210,8 +210,8 @@ func TestANewProcessIsAskedForWhenEveryOpenFails(t *testing.T) {
 	})
 }
 
-func TestANewProcessIsAskedForOnlyIfItSeesMore(t *testing.T) {
-	for seen, restart := range map[string]bool{"Key": false, "MoMIDI Plain": true} {
+func TestANewProcessIsAskedForOnlyIfItSeesTheLoopback(t *testing.T) {
+	for seen, restart := range map[string]bool{"Key": false, "Something Else": false, "MoMIDI Plain (A)": true} {
 		simulated(t, func() ([]string, error) { return []string{seen}, nil }, func(t *testing.T, system *fake, driver *Driver) {
 			system.plug("Key", nil)
 			time.Sleep(firstProbe)

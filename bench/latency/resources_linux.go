@@ -1,0 +1,71 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+)
+
+// total adds up a field of /proc status files.
+func total(pattern, field string) (sum int) {
+	paths, _ := filepath.Glob(pattern) // the pattern is well formed
+	for _, path := range paths {
+		text, _ := os.ReadFile(path) // a thread may have ended
+		for line := range strings.Lines(string(text)) {
+			if name, rest, _ := strings.Cut(line, ":"); strings.HasSuffix(name, field) {
+				var value int
+				_, err := fmt.Sscan(rest, &value)
+				check(err)
+				sum += value
+			}
+		}
+	}
+	return sum
+}
+
+func (r *relay) switches() int {
+	return total(fmt.Sprintf("/proc/%d/task/*/status", r.pid), "ctxt_switches")
+}
+
+func (r *relay) megabytes() float64 {
+	return float64(total(fmt.Sprintf("/proc/%d/status", r.pid), "VmRSS")) * 1024 / 1e6
+}
+
+func measureResources() {
+	const idle, paced, burst, million = 60 * time.Second, 200, 200, 1_000_000
+	b := newBench()
+	defer b.close()
+	baseline, gateway := b.startBaseline(), b.startGateway(scenario{keys: 1})
+	check(exec.Command("bin/momidi-gw", "status").Run())
+
+	time.Sleep(2 * time.Second)
+	before := gateway.switches()
+	time.Sleep(idle)
+	fmt.Printf("\ncontext switches a second, idle with a key connected: %.2f\n", float64(gateway.switches()-before)/idle.Seconds())
+
+	for _, r := range []*relay{baseline, gateway} {
+		before = r.switches()
+		for edge := range paced {
+			time.Sleep(30 * time.Millisecond)
+			r.time(edge, false)
+		}
+		fmt.Printf("context switches an edge, %s: %.2f\n", r.name, float64(r.switches()-before)/paced)
+	}
+
+	fmt.Printf("resident MB, C: %.1f\nresident MB, momidi-gw, at the start and after each 250,000 edges: %.1f", baseline.megabytes(), gateway.megabytes())
+	stream := slices.Repeat(append(edgeMessage(0), edgeMessage(1)...), burst/2)
+	for sent := burst; sent <= million; sent += burst {
+		check(gateway.keys[0].Send(stream))
+		for range burst {
+			gateway.await()
+		}
+		if sent%(million/4) == 0 {
+			fmt.Printf(" %.1f", gateway.megabytes())
+		}
+	}
+	fmt.Println()
+}

@@ -1,0 +1,21 @@
+name: momidi-gw
+version: ${VERSION}
+arch: ${ARCH}
+maintainer: The momidi-gw project
+section: hamradio
+description: |
+  Gateway between MIDI Morse keys and radio programs
+  It translates between the Vail adapter, MoMIDI and plain notes, and offers
+  virtual ports that any radio program can use.
+contents:
+  - {src: "${PROGRAM}", dst: /usr/bin/momidi-gw, expand: true}
+  - {src: .build/dist/man/*, dst: /usr/share/man/man1/}
+  - {src: .build/dist/completions/momidi-gw.bash, dst: /usr/share/bash-completion/completions/momidi-gw}
+  - {src: .build/dist/completions/momidi-gw.fish, dst: /usr/share/fish/vendor_completions.d/momidi-gw.fish}
+  - {src: .build/dist/completions/momidi-gw.zsh, dst: /usr/share/zsh/vendor-completions/_momidi-gw, packager: deb}
+  - {src: .build/dist/completions/momidi-gw.zsh, dst: /usr/share/zsh/site-functions/_momidi-gw, packager: rpm}
+  - {src: README.md, dst: /usr/share/doc/momidi-gw/README.md}
+  - {src: docs/*, dst: /usr/share/doc/momidi-gw/docs/}
+scripts:
+  postinstall: packaging/postinstall
+  preremove: packaging/preremove

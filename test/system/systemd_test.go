@@ -1,0 +1,137 @@
+//go:build system && linux
+
+package system
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/momidi-gw/momidi-gw/internal/testkit"
+)
+
+// download puts the program where a browser might, under a name that needs quoting.
+func download(t *testing.T) string {
+	t.Helper()
+	succeed(t, "udevadm", "settle")
+	const dir = "/tmp/My Downloads (1)"
+	succeed(t, "install", "-D", binary, dir+"/momidi-gw")
+	t.Cleanup(func() { testkit.Must(t, os.RemoveAll(dir)) })
+	return dir + "/momidi-gw"
+}
+
+func property(t *testing.T, name string) string {
+	t.Helper()
+	return strings.TrimSpace(succeed(t, "systemctl", "show", "--value", "-p", name, "momidi-gw"))
+}
+
+func TestSystemdService(t *testing.T) {
+	downloaded := download(t)
+	testkit.WriteFile(t, "/root/.config/momidi-gw/config.yaml", oneOutput)
+	t.Cleanup(func() {
+		succeed(t, "rm", "-rf", "/root/.config/momidi-gw", "/etc/momidi-gw", "/usr/local/bin/momidi-gw")
+	})
+	testkit.Contains(t, outcome(t, 1, "runuser", "-u", "nobody", "--", downloaded, "service", "install"), "needs root", "sudo ", "--user")
+	testkit.Contains(t, outcome(t, 1, downloaded, "service", "start"), "not installed")
+
+	testkit.Contains(t, succeed(t, downloaded, "service", "install"), "is running", "Config: /etc/momidi-gw/config.yaml", "  Out ")
+	testkit.Contains(t, property(t, "ExecStart"), "path=/usr/local/bin/momidi-gw ")
+	testkit.Contains(t, succeed(t, "stat", "-c", "%U %a", "/usr/local/bin/momidi-gw"), "root 755")
+	testkit.Contains(t, succeed(t, "systemctl", "is-enabled", "momidi-gw"), "enabled")
+	testkit.Contains(t, succeed(t, binary, "check"), "/etc/momidi-gw/config.yaml: no faults")
+	testkit.Contains(t, outcome(t, 1, binary, "init"), "/etc/momidi-gw/config.yaml: already exists")
+	program, key := listen(t, "Out"), plugVail(t, 0)
+	key.dit(t, program)
+	if owner := succeed(t, "stat", "-c", "%u", "/proc/"+property(t, "MainPID")); owner == "0\n" {
+		t.Error("the service runs as root")
+	}
+	testkit.Contains(t, succeed(t, binary, "status"), "Config: /etc/momidi-gw/config.yaml")
+	testkit.Contains(t, outcome(t, 1, binary, "run"), "already running")
+	testkit.Contains(t, succeed(t, binary, "doctor"), "ok    service: running")
+
+	succeed(t, "systemctl", "kill", "--signal", "KILL", "momidi-gw")
+	testkit.Eventually(t, "the port to go", program.IsGone)
+	program = listen(t, "Out")
+	testkit.Eventually(t, "the key to be set up again", func() bool { return strings.Count(key.String(), "C0 0A") == 2 })
+	key.dit(t, program)
+	if delay, restarts := property(t, "RestartUSec"), property(t, "NRestarts"); delay != "1s" || restarts != "1" {
+		t.Errorf("%s restarts, after %s", restarts, delay)
+	}
+
+	key.holdDah(t, program)
+	succeed(t, binary, "service", "stop")
+	program.expectLast(t, "80 15 00")
+	key.awaitHeard(t, "B0 00 7F")
+	testkit.Contains(t, outcome(t, 1, binary, "service", "status"), "is stopped")
+
+	// An upgrade starts a new process, and an uninstall stops it.
+	succeed(t, binary, "service", "start")
+	old := property(t, "MainPID")
+	if succeed(t, downloaded, "service", "install"); property(t, "MainPID") == old {
+		t.Error("the old process still runs")
+	}
+	program = listen(t, "Out")
+	testkit.Contains(t, succeed(t, binary, "service", "uninstall"), "not installed")
+	program.expectLast(t, "")
+	succeed(t, "test", "-f", "/etc/momidi-gw/config.yaml", "-a", "!", "-e", "/etc/systemd/system/momidi-gw.service")
+}
+
+func TestSystemdServiceWaitsForTheMIDISystem(t *testing.T) {
+	downloaded := download(t)
+	succeed(t, "chmod", "600", "/dev/snd/seq")
+	succeed(t, downloaded, "service", "install")
+	t.Cleanup(func() {
+		succeed(t, binary, "service", "uninstall")
+		succeed(t, "rm", "-rf", "/usr/local/bin/momidi-gw")
+	})
+	testkit.Eventually(t, "the reason in the journal", func() bool {
+		return strings.Contains(succeed(t, "journalctl", "-u", "momidi-gw"), "waiting, because no permission")
+	})
+	succeed(t, "chmod", "660", "/dev/snd/seq")
+	if portID(t, "MoMIDI Plain"); property(t, "NRestarts") != "0" {
+		t.Error("it restarted rather than waited")
+	}
+}
+
+func TestSystemdUserService(t *testing.T) {
+	const user, id, home = "operator1", 4242, "/home/an operator 100%"
+	downloaded := download(t)
+	succeed(t, "useradd", "--create-home", "--home-dir", home, "--uid", strconv.Itoa(id), "--groups", "audio", user)
+	// What logging in does.
+	manager := "user@" + strconv.Itoa(id)
+	succeed(t, "systemctl", "start", "systemd-user-sessions", "dbus", "systemd-logind")
+	succeed(t, "systemctl", "start", manager)
+	asUser := []string{"setpriv", "--reuid", user, "--regid", user, "--init-groups", "env", "HOME=" + home, "XDG_RUNTIME_DIR=/run/user/" + strconv.Itoa(id), downloaded}
+
+	config := filepath.Join(home, ".config/momidi-gw/config.yaml")
+	testkit.Contains(t, succeed(t, slices.Concat(asUser, []string{"service", "install", "--user"})...), "is running", config, "MoMIDI Plain")
+	testkit.Contains(t, succeed(t, slices.Concat(asUser, []string{"init"})...), "Wrote "+config)
+	program := listen(t, "MoMIDI Plain")
+
+	succeed(t, "systemctl", "stop", manager)
+	program.expectLast(t, "")
+	succeed(t, "systemctl", "start", manager)
+	program = listen(t, "MoMIDI Plain")
+	plugVail(t, 0).holdDah(t, program)
+	testkit.Contains(t, succeed(t, slices.Concat(asUser, []string{"status"})...), "Config: "+config+"\n")
+	succeed(t, slices.Concat(asUser, []string{"service", "uninstall"})...)
+	program.expectLast(t, "80 15 00")
+}
+
+func TestSystemdPackage(t *testing.T) {
+	succeed(t, "udevadm", "settle")
+	testkit.Contains(t, succeed(t, "dpkg", "--no-triggers", "-i", built(t, "dist/*amd64.deb")), "is running", "MoMIDI Plain")
+	testkit.Contains(t, property(t, "ExecStart"), "path=/usr/bin/momidi-gw ")
+	program, key := listen(t, "MoMIDI Plain"), plugVail(t, 0)
+	key.dit(t, program)
+	key.holdDah(t, program)
+	succeed(t, "dpkg", "--no-triggers", "-r", "momidi-gw")
+	program.expectLast(t, "80 15 00")
+	if exec.Command("systemctl", "cat", "momidi-gw").Run() == nil {
+		t.Error("the unit is still there")
+	}
+}
