@@ -28,13 +28,3 @@ func (m managed) unregister() error { return m.with(kardianos.Config{}, kardiano
 func (m managed) start() error { return m.with(kardianos.Config{}, kardianos.Service.Start) }
 
 func (m managed) stop() error { return m.with(kardianos.Config{}, kardianos.Service.Stop) }
-
-func (m managed) running() (running bool, err error) {
-	err = m.with(kardianos.Config{}, func(s kardianos.Service) error {
-		// The library makes an error of a unit that has failed or is stopping; neither is running.
-		status, _ := s.Status()
-		running = status == kardianos.StatusRunning
-		return nil
-	})
-	return running, err
-}

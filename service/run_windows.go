@@ -10,8 +10,8 @@ import (
 	"syscall"
 	"time"
 
-	kardianos "github.com/kardianos/service"
 	"golang.org/x/sys/windows"
+	"golang.org/x/sys/windows/svc"
 
 	"github.com/momidi-gw/momidi-gw/internal/places"
 	"github.com/momidi-gw/momidi-gw/internal/port"
@@ -29,25 +29,24 @@ const (
 // Some faults of WinMM last as long as the process. When work reports one, the program is run
 // again: by the service's recovery, or else by this process, which stays behind to supervise.
 func Run(background bool, work func(context.Context) error) error {
-	if !kardianos.Interactive() {
-		s, err := kardianos.New(&controlled{work: work}, &kardianos.Config{Name: places.Name})
-		if err != nil {
+	supervised := os.Getenv(supervisedVariable) != ""
+	// Only the attempt tells for sure whether the service control manager started us; the library's
+	// guess, from the parent process, is wrong under Wine.
+	if background && !supervised {
+		if err := svc.Run(places.Name, controlled(work)); !errors.Is(err, windows.ERROR_FAILED_SERVICE_CONTROLLER_CONNECT) {
 			return err
 		}
-		return s.Run()
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	switch {
-	case os.Getenv(supervisedVariable) != "":
+	case supervised:
 		go func() {
 			_, _ = io.Copy(io.Discard, os.Stdin) // until the supervisor closes it, or dies
 			stop()
 		}()
 		err := work(ctx)
-		if errors.Is(err, port.ErrRestart) {
-			os.Exit(restartStatus)
-		}
+		exitForRestart(err)
 		return err
 	case background:
 		event, err := windows.CreateEvent(nil, 1, 0, stopEvent)
@@ -64,6 +63,12 @@ func Run(background bool, work func(context.Context) error) error {
 		}
 	}
 	return supervise(ctx, background)
+}
+
+func exitForRestart(err error) {
+	if errors.Is(err, port.ErrRestart) {
+		os.Exit(restartStatus)
+	}
 }
 
 // supervise runs the program again each time it asks, and in the background after a crash too.
@@ -100,27 +105,29 @@ func runChild(ctx context.Context, background bool) error {
 }
 
 // controlled is the program as the service control manager sees it.
-type controlled struct {
-	work   func(context.Context) error
-	cancel func()
-	done   chan struct{}
-}
+type controlled func(context.Context) error
 
-func (c *controlled) Start(kardianos.Service) error {
-	var ctx context.Context
-	ctx, c.cancel = context.WithCancel(context.Background())
-	c.done = make(chan struct{})
+func (work controlled) Execute(_ []string, requests <-chan svc.ChangeRequest, status chan<- svc.Status) (bool, uint32) {
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	done := make(chan struct{})
 	go func() {
-		if c.work(ctx) != nil && ctx.Err() == nil {
+		if work(ctx) != nil && ctx.Err() == nil {
 			os.Exit(1) // recovery acts only on a process that ends without reporting a stop
 		}
-		close(c.done)
+		close(done)
 	}()
-	return nil
-}
-
-func (c *controlled) Stop(kardianos.Service) error {
-	c.cancel()
-	<-c.done
-	return nil
+	status <- svc.Status{State: svc.Running, Accepts: svc.AcceptStop | svc.AcceptShutdown}
+	for {
+		select {
+		case <-done:
+			return false, 0
+		case request := <-requests:
+			if request.Cmd == svc.Stop || request.Cmd == svc.Shutdown {
+				cancel()
+				request.CurrentStatus = svc.Status{State: svc.StopPending}
+			}
+			status <- request.CurrentStatus
+		}
+	}
 }

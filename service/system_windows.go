@@ -49,6 +49,23 @@ func (s systemService) register(program string, arguments []string) error {
 	return s.with(config, kardianos.Service.Install)
 }
 
+// running needs no rights; the library asks for those to start and stop, even to look.
+func (systemService) running() (bool, error) {
+	manager, err := windows.OpenSCManager(nil, nil, windows.SC_MANAGER_CONNECT)
+	if err != nil {
+		return false, err
+	}
+	defer func() { _ = windows.CloseServiceHandle(manager) }()
+	name, _ := windows.UTF16PtrFromString(places.Name) // fails only for a NUL
+	handle, err := windows.OpenService(manager, name, windows.SERVICE_QUERY_STATUS)
+	if err != nil {
+		return false, err
+	}
+	var status windows.SERVICE_STATUS
+	err = errors.Join(windows.QueryServiceStatus(handle, &status), windows.CloseServiceHandle(handle))
+	return err == nil && status.CurrentState != windows.SERVICE_STOPPED, err
+}
+
 // unregister waits, because Windows deletes a service only when the last handle on it is closed.
 func (s systemService) unregister() error {
 	if err := s.managed.unregister(); err != nil {

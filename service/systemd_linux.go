@@ -50,7 +50,7 @@ func (s systemd) placeProgram(self string) (string, error) {
 
 // onlyRootCanChange looks at a path, as far as it exists, and at every folder above it.
 func onlyRootCanChange(path string) bool {
-	if real, err := filepath.EvalSymlinks(path); err == nil && real != path && !onlyRootCanChange(real) {
+	if target, err := filepath.EvalSymlinks(path); err == nil && target != path && !onlyRootCanChange(target) {
 		return false
 	}
 	var info syscall.Stat_t

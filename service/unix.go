@@ -38,6 +38,16 @@ func (m managed) define(option, text string) error {
 	return err
 }
 
+func (m managed) running() (running bool, err error) {
+	err = m.with(kardianos.Config{}, func(s kardianos.Service) error {
+		// The library makes an error of a unit that has failed or is stopping; neither is running.
+		status, _ := s.Status()
+		running = status == kardianos.StatusRunning
+		return nil
+	})
+	return running, err
+}
+
 func protectConfig(places.Scope) error { return nil }
 
 func installersConfigDir() string {

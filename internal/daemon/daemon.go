@@ -35,6 +35,8 @@ type Options struct {
 	Log     *logging.Log
 	// Patient waits for a faulty config to be mended and for the MIDI system to come, as a service must.
 	Patient bool
+	// RealTime raises the priority of the whole process, where the system allows it.
+	RealTime bool
 	// Reload yields a value when the config is to be read again although it has not been saved.
 	Reload <-chan os.Signal
 	// Serving is told the status page's address, and may be nil.
@@ -97,11 +99,12 @@ func (d *daemon) attemptAside(ctx context.Context) error {
 	case <-ctx.Done():
 	}
 	select {
-	case <-result:
+	case err := <-result:
+		return err
 	case <-time.After(stopPatience):
 		d.log.Warn("the MIDI system does not answer; stopping without it")
+		return nil
 	}
-	return nil
 }
 
 // attempt runs a gateway until the context ends or the MIDI system fails.
@@ -156,6 +159,9 @@ func (d *daemon) use(loaded *config.Config) {
 }
 
 func (d *daemon) begin(g *gateway.Gateway) {
+	if d.RealTime && raisePriority() {
+		d.log.Info("running with real-time priority")
+	}
 	d.openPage()
 	if !slices.ContainsFunc(g.Snapshot().Inputs, gateway.Port.IsConnected) {
 		d.log.Info("waiting for a key to be plugged in")

@@ -123,8 +123,10 @@ func (w *watcher) run() {
 				}
 				settle.Reset(settleTime)
 			}
-		case <-w.notify.Errors: // events were lost
-			settle.Reset(settleTime)
+		case err := <-w.notify.Errors:
+			if err != nil { // events were lost
+				settle.Reset(settleTime)
+			}
 		case <-settle.C:
 			w.watchFolders()
 			if slices.ContainsFunc(changed, isEmpty) {

@@ -38,6 +38,8 @@ type Output struct {
 	// sent holds the lines whose press the port took and whose release it has not. Every release
 	// is made from this record.
 	sent keySet
+	// sentAs is the key that last pressed each line.
+	sentAs [mappers.KeyCount]mappers.Key
 
 	last     mappers.Edge
 	lastFrom *Input
@@ -94,8 +96,10 @@ func (o *Output) Remove() {
 	o.engine.outputs = without(o.engine.outputs, o)
 }
 
-// Down reports whether a key's note is down on the port.
-func (o *Output) Down(key mappers.Key) bool { return o.attached && o.sent.has(o.line[key]) }
+// Down reports whether a key has put its note down on the port.
+func (o *Output) Down(key mappers.Key) bool {
+	return o.attached && o.sent.has(o.line[key]) && o.sentAs[o.line[key]] == key
+}
 
 func (o *Output) disconnect() {
 	for len(o.routes) > 0 {
@@ -156,7 +160,10 @@ func (o *Output) send(key mappers.Key, from *Input, edge mappers.Edge) {
 	if !o.attached || o.sent.has(line) == edge.Down {
 		return
 	}
-	edge.Key = key
+	if edge.Down {
+		o.sentAs[line] = key
+	}
+	edge.Key = o.sentAs[line]
 	o.position += o.gap(from, edge)
 	o.last, o.lastFrom = edge, from
 	o.sent.put(line, true) // should the write panic, a release is the safe thing to owe

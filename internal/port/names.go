@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // WindowsNameLength is where Windows cuts a port's name.
@@ -21,7 +23,7 @@ func Bare(name string) string { return systemNumbers.ReplaceAllString(strings.Tr
 
 // Fold is a name as it is compared.
 func Fold(name string) string {
-	return strings.Join(strings.Fields(strings.ReplaceAll(strings.ToLower(Bare(name)), "_", "-")), " ")
+	return strings.Join(strings.Fields(strings.ReplaceAll(strings.ToLower(Bare(norm.NFKC.String(name))), "_", "-")), " ")
 }
 
 // Matches reports whether a text is part of the port's name, or of its device's.

@@ -18,6 +18,9 @@ func TestNamesMatchWithoutSystemNumbers(t *testing.T) {
 			t.Errorf("%q: want %v", part, want)
 		}
 	}
+	if !(port.Info{Name: "Cle\u0301"}).Matches("CLÉ") {
+		t.Error("two ways of writing an accent differ")
+	}
 	const long = "A loopback with a very long name indeed"
 	if cut := (port.Info{Name: long[:31]}); !cut.Matches(long) || !cut.IsNamed(long) || cut.IsNamed("A loopback") {
 		t.Error("a name that Windows cut is not recognised")

@@ -49,7 +49,7 @@ var invisible = strings.NewReplacer(
 // Decode turns a file's bytes into plain text with "\n" line ends.
 // Bytes that are not Unicode are read as Windows-1252.
 func Decode(data []byte) string {
-	data, _ = io.ReadAll(Narrow(bufio.NewReaderSize(bytes.NewReader(data), 16))) // memory does not fail
+	data = narrowed(data)
 	var text strings.Builder
 	for len(data) > 0 {
 		r, size := utf8.DecodeRune(data)
@@ -60,6 +60,33 @@ func Decode(data []byte) string {
 		data = data[size:]
 	}
 	return invisible.Replace(text.String())
+}
+
+func narrowed(data []byte) []byte {
+	data, _ = io.ReadAll(Narrow(bufio.NewReaderSize(bytes.NewReader(data), 16))) // memory does not fail
+	return data
+}
+
+// OtherCodePage finds the first line that Decode would misread outside a comment, or returns 0.
+// Western text has its accents here and there; whole words of high bytes are another script.
+func OtherCodePage(data []byte) (number int) {
+	const word = 4
+	for line := range bytes.Lines(narrowed(data)) {
+		number++
+		line, _, _ = bytes.Cut(line, []byte("#"))
+		if utf8.Valid(line) {
+			continue
+		}
+		run := 0
+		for _, b := range line {
+			if run++; b < utf8.RuneSelf {
+				run = 0
+			} else if run == word {
+				return number
+			}
+		}
+	}
+	return 0
 }
 
 // Create makes a new file. If one exists, it fails with the given hint, unless told to overwrite.

@@ -57,6 +57,10 @@ func Parse(name string, data []byte, faults *textfile.Faults) (Value, bool) {
 		f.fault(0, "is larger than the limit of 1 MB", "check that this is the right file")
 		return Value{}, false
 	}
+	if line := textfile.OtherCodePage(data); line > 0 {
+		f.fault(line, "this line is in neither Unicode nor Windows-1252, and would be misread", "save the file as UTF-8")
+		return Value{}, false
+	}
 	lines := strings.Split(textfile.Decode(data), "\n")
 	for i, line := range lines {
 		switch {
@@ -66,6 +70,8 @@ func Parse(name string, data []byte, faults *textfile.Faults) (Value, bool) {
 		case strings.ContainsFunc(line, isControl), i == 0 && strings.HasPrefix(line, `{\rtf`):
 			f.fault(i+1, "this is not plain text", "save the file as plain text in UTF-8")
 			return Value{}, false
+		case strings.HasPrefix(line, "```"): // copied along from a web page
+			line = ""
 		}
 		lines[i] = straightenQuotes(line)
 	}

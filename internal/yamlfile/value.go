@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/agnivade/levenshtein"
+	"golang.org/x/text/unicode/norm"
 	"gopkg.in/yaml.v3"
 
 	"github.com/momidi-gw/momidi-gw/internal/textfile"
@@ -48,7 +49,7 @@ func Fold(name string) string {
 			return '-'
 		}
 		return r
-	}, strings.ToLower(strings.TrimSpace(name)))
+	}, strings.ToLower(strings.TrimSpace(norm.NFKC.String(name))))
 }
 
 // Suggest is a hint for a name that is not among the known ones.

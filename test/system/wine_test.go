@@ -26,6 +26,10 @@ func windowsProgram(t *testing.T) string {
 	return built(t, ".build/dist/*windows_amd64/momidi-gw.exe")
 }
 
+// endUnderWine ignores the exit status: Wine 8 itself often crashes as a program that used WinMM ends,
+// a two-line C program included.
+func (p *process) endUnderWine() { _ = p.wait() }
+
 // relay is a Receiver that sends on what it gets.
 type relay struct{ to *port.Conn }
 
@@ -36,8 +40,7 @@ func (relay) Gone()                                    {}
 // loopbackPair makes two ports, each of which delivers what is written to the other.
 func loopbackPair(t *testing.T, a, b string) {
 	t.Helper()
-	// Wine leaves out the client's name if the port's starts with it.
-	driver := sequencer(t, a[:4])
+	driver := sequencer(t, "a name too long for Wine to put before the port's")
 	var connA, connB port.Conn
 	var err error
 	connA, err = driver.OpenVirtual(a, port.WriteAndListen, relay{&connB})
@@ -50,29 +53,32 @@ func TestWineConformance(t *testing.T) {
 	windowsProgram(t)
 	loopbackPair(t, "Test Key", "Test Key (B)")
 	loopbackPair(t, "Test Output (A)", "Test Output (B)")
-	testkit.Contains(t, succeed(t, "wine", built(t, ".build/tests/winmm.exe"), "-test.v", "-test.run", "OnWinMM"), "--- PASS: TestConformanceOnWinMM")
+	suite := start(t, "wine", built(t, ".build/tests/winmm.exe"), "-test.v", "-test.run", "OnWinMM")
+	suite.endUnderWine()
+	testkit.Contains(t, suite.output.String(), "--- PASS: TestConformanceOnWinMM (")
 }
 
 func TestWineUSBKeyInLoopbackOut(t *testing.T) {
 	exe, key := windowsProgram(t), plug(t, vailName, 0, true)
-	loopbackPair(t, "MoMIDI v0.1 (A)", "MoMIDI v0.1 (B)")
+	loopbackPair(t, "MoMIDI v0.0 (A)", "MoMIDI v0.0 (B)")
 	config := configFile(t, "inputs: [{port: XIAO, profile: vail}, {port: Through, profile: legacy}]\n"+
-		"outputs: [{port: Midi Through Port-0, profile: legacy}, {port: MoMIDI v0.1, profile: momidi-v0.1}, {port: Absent, profile: legacy}]")
-	plain, timed := listen(t, "Midi Through Port-0"), listen(t, "MoMIDI v0.1 (B)")
+		"outputs: [{port: Midi Through Port-0, profile: legacy}, {port: MoMIDI v0.0, profile: momidi-v0.0}, {port: Absent, profile: legacy}]")
+	plain, timed := listen(t, "Midi Through Port-0"), listen(t, "MoMIDI v0.0 (B)")
 	g := start(t, "wine", exe, "run", "--config", config)
 	g.output.Await(t, "status page", 1)
 	testkit.Eventually(t, "MIDI mode", key.vail.Ready)
-	timed.send(t, "F3 00")
-	timed.Expect(t, "F3 01")
 	key.dit(t, plain)
-	timed.Expect(t, "F3 01 90 14 7F")
+	timed.Expect(t, "B0 00 00 B0 14 00 90 14 00")
+	key.send(t, "F3 01")
+	g.output.Await(t, "announces MoMIDI v0.1", 1)
 	testkit.Contains(t, outcome(t, 1, "wine", exe, "run"), "already running")
 
 	key.holdDah(t, plain)
-	g.stop(t, syscall.SIGINT)
+	g.signal(t, syscall.SIGINT)
+	g.endUnderWine()
 	plain.Expect(t, "80 15 00")
 	key.awaitHeard(t, "B0 00 7F")
-	testkit.Contains(t, g.output.String(), `"Midi Through Port-0" is skipped as an input`)
+	testkit.Contains(t, g.output.String(), `"Midi Through Port-0" is skipped as an input`, "stopped, with every key released")
 	if strings.Count(g.output.String(), `Install loopMIDI, type "Absent"`) != 1 {
 		t.Error("want the steps for the missing loopback once")
 	}

@@ -83,10 +83,10 @@ type clientInfo struct {
 }
 
 type clientPool struct {
-	client, outputPool, inputPool int32
-	_                             [2]int32
-	inputFree                     int32
-	_                             [64]byte
+	client, _, inputPool int32
+	_                    [2]int32
+	inputFree            int32
+	_                    [64]byte
 }
 
 type portInfo struct {

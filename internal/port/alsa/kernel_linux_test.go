@@ -20,7 +20,7 @@ import (
 var cNames = map[string]string{
 	"event":           "event kind=type flags tag queue seconds=time.time.tv_sec nanoseconds=time.time.tv_nsec source dest data",
 	"clientInfo":      "client_info client kind=type name card",
-	"clientPool":      "client_pool client outputPool=output_pool inputPool=input_pool inputFree=input_free",
+	"clientPool":      "client_pool client inputPool=input_pool inputFree=input_free",
 	"portInfo":        "port_info addr name capability kind=type channels=midi_channels readUse=read_use flags timeQueue=time_queue",
 	"queueInfo":       "queue_info queue owner",
 	"queueTimer":      "queue_timer queue frequency=u.alsa.resolution",

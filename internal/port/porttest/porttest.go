@@ -33,6 +33,8 @@ type Rig struct {
 	Plug, Join func(t *testing.T, name string, heard *Recorder) Far
 	// FixedPorts is set for a system on which ports cannot come and go.
 	FixedPorts bool
+	// GarblesSystemMessages is set for Wine, which does not carry F3, F6 or FF as they are.
+	GarblesSystemMessages bool
 }
 
 // PeerRig plays the outside world with a second driver on the same system.
@@ -150,8 +152,13 @@ func (r *Recorder) Expect(tb testing.TB, hex string) {
 }
 
 // everyKind has a Note On at velocity 0 and a Note Off with a velocity, which MoMIDI needs unchanged.
-var everyKind = "90 14 00  80 14 3C  9F 7F 7F  A0 14 01  B4 00 7F  C0 0A  D1 05  E2 01 40  F3 01  F6  FF  " +
-	"F0 7D" + strings.Repeat(" 55", 300) + " F7  80 15 00"
+func (rig Rig) everyKind() string {
+	messages := "90 14 00  80 14 3C  9F 7F 7F  A0 14 01  B4 00 7F  C0 0A  D1 05  E2 01 40  F0 7D" + strings.Repeat(" 55", 300) + " F7 "
+	if !rig.GarblesSystemMessages {
+		messages += "F3 01  F6  FF "
+	}
+	return messages + "80 15 00"
+}
 
 // Run runs the suite.
 func Run(t *testing.T, rig Rig) {
@@ -173,11 +180,11 @@ func (rig Rig) testKey(t *testing.T) {
 	key := rig.Plug(t, KeyName, &heard)
 	defer key.Leave()
 	conn := Open(t, rig.Driver, KeyName, port.ReadAndReply, &near)
-	key.Send(testkit.Bytes(everyKind))
-	near.Expect(t, everyKind)
-	testkit.Must(t, conn.Send(testkit.Bytes(everyKind)))
+	key.Send(testkit.Bytes(rig.everyKind()))
+	near.Expect(t, rig.everyKind())
+	testkit.Must(t, conn.Send(testkit.Bytes(rig.everyKind())))
 	conn.Close()
-	heard.Expect(t, everyKind)
+	heard.Expect(t, rig.everyKind())
 
 	if conn.Send(testkit.Bytes("90 14 7F")) == nil {
 		t.Error("a closed connection took a message")
@@ -213,11 +220,11 @@ func (rig Rig) testVirtual(t *testing.T) {
 	testkit.Must(t, err)
 	program := rig.Join(t, OutputName, &heard)
 	defer program.Leave()
-	program.Send(testkit.Bytes("F3 00"))
-	near.Expect(t, "F3 00")
-	testkit.Must(t, conn.Send(testkit.Bytes(everyKind)))
+	program.Send(testkit.Bytes("B0 00 00"))
+	near.Expect(t, "B0 00 00")
+	testkit.Must(t, conn.Send(testkit.Bytes(rig.everyKind())))
 	conn.Close()
-	heard.Expect(t, everyKind)
+	heard.Expect(t, rig.everyKind())
 }
 
 func (rig Rig) awaitChange(t *testing.T, present bool) {

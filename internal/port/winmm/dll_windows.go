@@ -118,7 +118,9 @@ func (dll) names() (inputs, outputs []string) {
 // Windows MIDI Services tells only in calls that reach the open port; preparing a spare buffer is
 // the one of those that has no effect.
 func indexOf(h uintptr, getID, prepare, unprepare *windows.LazyProc) (int, bool) {
-	isDead := func(result uint32) bool { return result == errNoDriver || result == errInvalidHandle || result == errNoDevice }
+	isDead := func(result uint32) bool {
+		return result == errNoDriver || result == errInvalidHandle || result == errNoDevice
+	}
 	var index uint32
 	if isDead(call(getID, h, uintptr(unsafe.Pointer(&index)))) {
 		return 0, false

@@ -63,7 +63,7 @@ function showPorts(id, ports, none) {
 }
 
 function warningLine({ time, text }) {
-  return element("li", "", element("time", "quiet", new Date(time).toLocaleString()), text);
+  return element("li", "", element("time", "quiet", new Date(time).toLocaleString()), ...withCode(text));
 }
 
 function showReport(report) {
