@@ -5,12 +5,14 @@ PROGRAM := bin/momidi-gw$(shell go env GOEXE)
 
 LINT       := go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 ACTIONLINT := go run github.com/rhysd/actionlint/cmd/actionlint@v1.7.12
+# Without disablethp, huge pages add 7 MB to the gateway's memory on Linux.
+LINK_FLAGS := -s -w -X main.version=$(VERSION) -X runtime.godebugDefault=disablethp=1
 export VERSION TARGETS
 
 .PHONY: build run demo install test lint test-system fuzz bench dist clean
 
 build:
-	CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)' -o $(PROGRAM) ./cmd/momidi-gw
+	CGO_ENABLED=0 go build -trimpath -ldflags '$(LINK_FLAGS)' -o $(PROGRAM) ./cmd/momidi-gw
 
 run demo: build
 	@$(PROGRAM) $@
@@ -52,7 +54,7 @@ bench: build
 	bench/run $(BENCH)
 
 dist:
-	packaging/dist
+	packaging/dist '$(LINK_FLAGS)'
 
 clean:
 	rm -rf bin dist .build

@@ -16,18 +16,11 @@ const (
 	NoChange                  // a second press, a release without a press, or a shadow note
 	Timing                    // part of the time of an edge to come
 	ReleaseAll                // the sender has let everything go
-	Version                   // the sender's MoMIDI version
+	Version                   // the sender announces its MoMIDI version
 	Query                     // the sender asks for ours
 	VailMode                  // a Vail adapter reports that it is in MIDI mode
 	VailLeft                  // a Vail adapter reports that it has become a keyboard
 )
-
-// Decoded is what a message meant.
-type Decoded struct {
-	Meaning Meaning
-	Version momidi.Version // for Version
-	Edge    Edge           // for KeyEdge
-}
 
 const noKey = KeyCount
 
@@ -42,6 +35,7 @@ type Decoder struct {
 	unknown [KeyCount]bool
 	// announced is set between a timing or version message and the next key event.
 	announced bool
+	version   momidi.Version
 
 	inRound bool
 	round   uint32
@@ -62,29 +56,29 @@ func NewDecoder(profile *Profile) *Decoder {
 	return d
 }
 
-// Decode reads one whole message that arrived at the given time.
-func (d *Decoder) Decode(message []byte, at time.Duration) Decoded {
+// Decode reads one whole message that arrived at the given time. The edge is for KeyEdge only.
+func (d *Decoder) Decode(message []byte, at time.Duration) (Meaning, Edge) {
 	if len(message) == 0 || !d.profile.hears(message[0]) {
-		return Decoded{}
+		return Other, Edge{}
 	}
 	if d.profile.Vail != nil && isControl(message, bankSelect) {
 		if message[2] < vailKeyboardFrom {
-			return Decoded{Meaning: VailMode}
+			return VailMode, Edge{}
 		}
 		d.Forget()
-		return Decoded{Meaning: VailLeft}
+		return VailLeft, Edge{}
 	}
 	switch event := d.timing.Decode(message); event.Kind {
 	case momidi.Key:
-		return d.key(message, event, at)
+		return d.key(message, &event, at)
 	case momidi.HighPart:
 		d.announced = true
-		return Decoded{Meaning: Timing}
+		return Timing, Edge{}
 	case momidi.Announcement:
-		d.announced = true
-		return Decoded{Meaning: Version, Version: event.Version}
+		d.announced, d.version = true, event.Version
+		return Version, Edge{}
 	case momidi.Query:
-		return Decoded{Meaning: Query}
+		return Query, Edge{}
 	case momidi.Other:
 	}
 	if releasesAll(message) {
@@ -92,10 +86,13 @@ func (d *Decoder) Decode(message []byte, at time.Duration) Decoded {
 		if message[0] == systemReset {
 			d.endRound()
 		}
-		return Decoded{Meaning: ReleaseAll}
+		return ReleaseAll, Edge{}
 	}
-	return Decoded{}
+	return Other, Edge{}
 }
+
+// Version is the last one that the sender announced.
+func (d *Decoder) Version() momidi.Version { return d.version }
 
 // Down reports whether a key's last message was a press.
 func (d *Decoder) Down(key Key) bool { return d.down[key] }
@@ -112,7 +109,7 @@ func (d *Decoder) endRound() {
 	d.timing.Reset()
 }
 
-func (d *Decoder) key(message []byte, event momidi.Event, at time.Duration) Decoded {
+func (d *Decoder) key(message []byte, event *momidi.Event, at time.Duration) (Meaning, Edge) {
 	if event.Timed && d.inRound {
 		d.time += event.Gap
 	} else {
@@ -128,9 +125,9 @@ func (d *Decoder) key(message []byte, event momidi.Event, at time.Duration) Deco
 	key := d.keyOf[event.Note]
 	if key == noKey {
 		if d.profile.Timing == momidi.Untimed {
-			return Decoded{}
+			return Other, Edge{}
 		}
-		return Decoded{Meaning: Timing}
+		return Timing, Edge{}
 	}
 	down := message[0]&0xF0 == noteOn
 	if down && message[2] == 0 {
@@ -138,10 +135,10 @@ func (d *Decoder) key(message []byte, event momidi.Event, at time.Duration) Deco
 	}
 	d.unknown[key] = false
 	if down == d.down[key] || down && d.isShadow(key) {
-		return Decoded{Meaning: NoChange}
+		return NoChange, Edge{}
 	}
 	d.down[key] = down
-	return Decoded{Meaning: KeyEdge, Edge: Edge{Key: key, Down: down, Round: d.round, At: at, Time: d.time}}
+	return KeyEdge, Edge{key, down, Stamp{Round: d.round, At: at, Time: d.time}}
 }
 
 // isShadow recognises the straight-key note that a Vail adapter in passthrough adds to a paddle's.

@@ -12,8 +12,7 @@ func Example() {
 	decoder := mappers.NewDecoder(&mappers.Profile{Notes: [mappers.KeyCount][]byte{mappers.Straight: {1}}})
 	encoder := mappers.NewEncoder(&mappers.Profile{Notes: [mappers.KeyCount][]byte{mappers.Straight: {30}}, Timing: momidi.Form01})
 	for i, message := range [][]byte{{0x90, 1, 99}, {0x90, 1, 99}, {0x80, 1, 0}} {
-		if decoded := decoder.Decode(message, time.Duration(i)*30*time.Millisecond); decoded.Meaning == mappers.KeyEdge {
-			edge := decoded.Edge
+		if meaning, edge := decoder.Decode(message, time.Duration(i)*30*time.Millisecond); meaning == mappers.KeyEdge {
 			fmt.Printf("% X\n", encoder.AppendEdge(nil, edge.Key, edge.Down, edge.Time))
 		}
 	}

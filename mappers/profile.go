@@ -36,6 +36,11 @@ func (k Key) IsPaddle() bool { return k <= Right }
 type Edge struct {
 	Key  Key
 	Down bool
+	Stamp
+}
+
+// Stamp is the time of an edge.
+type Stamp struct {
 	// Round numbers the sender's timing rounds from 1. It is 0 in a dialect without timing.
 	Round uint32
 	// At is when the edge arrived.

@@ -47,7 +47,7 @@ func runGateway(options daemon.Options, logFile string) error {
 	}
 	reload := make(chan os.Signal, 1)
 	signal.Notify(reload, syscall.SIGHUP)
-	options.Version, options.Reload, options.RealTime = programVersion(), reload, true
+	options.Version, options.Reload, options.OwnProcess = programVersion(), reload, true
 	return service.Run(options.Patient, func(ctx context.Context) error {
 		options.Log = logging.New(logTo)
 		defer options.Log.Close()

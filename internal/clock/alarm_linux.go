@@ -13,7 +13,7 @@ import (
 // Asleep grows by the time that the machine sleeps.
 func (System) Asleep() time.Duration {
 	var boot unix.Timespec
-	_ = unix.ClockGettime(unix.CLOCK_BOOTTIME, &boot) // fails only for an unknown clock
+	_, _, _ = unix.RawSyscall(unix.SYS_CLOCK_GETTIME, unix.CLOCK_BOOTTIME, uintptr(unsafe.Pointer(&boot)), 0) // the clock exists
 	return time.Duration(boot.Nano()) - Now()
 }
 
@@ -27,7 +27,7 @@ func (System) NewAlarm(ring func()) (Alarm, error) {
 		return nil, fmt.Errorf("making a timer: %w", err)
 	}
 	file := rawfd.New(fd)
-	file.Serve(make([]byte, 8), func([]byte, error) bool {
+	file.Serve(make([]byte, 128), func([]byte, error) bool {
 		ring()
 		return true
 	})

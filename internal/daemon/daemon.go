@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"os"
 	"reflect"
+	"runtime"
 	"slices"
 	"sync"
 	"time"
@@ -35,8 +36,8 @@ type Options struct {
 	Log     *logging.Log
 	// Patient waits for a faulty config to be mended and for the MIDI system to come, as a service must.
 	Patient bool
-	// RealTime raises the priority of the whole process, where the system allows it.
-	RealTime bool
+	// OwnProcess allows settings that affect the whole process, such as its priority.
+	OwnProcess bool
 	// Reload yields a value when the config is to be read again although it has not been saved.
 	Reload <-chan os.Signal
 	// Serving is told the status page's address, and may be nil.
@@ -60,6 +61,10 @@ func Run(ctx context.Context, options Options) error {
 		return err
 	}
 	defer release()
+	if options.OwnProcess {
+		// One for the edges and one for the rest; more would only cost threads and memory.
+		runtime.GOMAXPROCS(2)
+	}
 	d := &daemon{Options: options, log: options.Log.Logger(slog.LevelInfo)}
 	d.watcher = newWatcher(options.Config, d.log)
 	defer d.watcher.close()
@@ -159,7 +164,7 @@ func (d *daemon) use(loaded *config.Config) {
 }
 
 func (d *daemon) begin(g *gateway.Gateway) {
-	if d.RealTime && raisePriority() {
+	if d.OwnProcess && raisePriority() {
 		d.log.Info("running with real-time priority")
 	}
 	d.openPage()

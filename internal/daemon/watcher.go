@@ -34,6 +34,8 @@ type watcher struct {
 
 	mu    sync.Mutex
 	files []string
+	// known is the result of paths when the folders were last watched.
+	known []string
 }
 
 func newWatcher(location config.Location, log *slog.Logger) *watcher {
@@ -85,7 +87,11 @@ func (w *watcher) watchFolders() {
 	}
 	wanted := []string{w.location.ProfileDir()}
 	_ = w.notify.Add(wanted[0]) // its parent reports when it is made
-	for _, path := range w.paths() {
+	paths := w.paths()
+	w.mu.Lock()
+	w.known = paths
+	w.mu.Unlock()
+	for _, path := range paths {
 		// Of a folder that is not there yet, the nearest one above.
 		dir := filepath.Dir(path)
 		for w.notify.Add(dir) != nil && dir != filepath.Dir(dir) {
@@ -101,8 +107,10 @@ func (w *watcher) watchFolders() {
 }
 
 func (w *watcher) matters(changed string) bool {
+	w.mu.Lock()
+	defer w.mu.Unlock()
 	return filepath.Dir(changed) == w.location.ProfileDir() && catalog.IsYAML(changed) ||
-		slices.ContainsFunc(w.paths(), func(path string) bool {
+		slices.ContainsFunc(w.known, func(path string) bool {
 			return strings.EqualFold(path, changed) || strings.HasPrefix(path, changed+string(filepath.Separator))
 		})
 }

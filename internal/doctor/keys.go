@@ -118,7 +118,7 @@ func (d *Doctor) observe(driver port.Driver, info port.Info, profile *mappers.Pr
 	decoder := mappers.NewDecoder(profile)
 	for range len(messages) {
 		message := <-messages
-		meaning := decoder.Decode(message.Bytes, message.At).Meaning
+		meaning, _ := decoder.Decode(message.Bytes, message.At)
 		if seen.answered = seen.answered || meaning == mappers.VailMode; meaning == mappers.KeyEdge {
 			seen.edges++
 		}

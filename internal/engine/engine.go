@@ -74,6 +74,9 @@ func (e *Engine) Deadline() time.Duration {
 	return e.next
 }
 
+// Soonest is a time no later than Deadline, found without a search.
+func (e *Engine) Soonest() time.Duration { return e.next }
+
 // Keying reports whether any key is down, or any output still owes an edge.
 func (e *Engine) Keying() bool {
 	return slices.ContainsFunc(e.inputs, (*Input).holding) || slices.ContainsFunc(e.outputs, (*Output).keying)
@@ -98,7 +101,7 @@ func (e *Engine) expect(deadline time.Duration) { e.next = min(e.next, deadline)
 
 // edgeNow is an edge that the engine makes itself.
 func (e *Engine) edgeNow(key mappers.Key, down bool) mappers.Edge {
-	return mappers.Edge{Key: key, Down: down, At: e.now, Time: e.now}
+	return mappers.Edge{Key: key, Down: down, Stamp: mappers.Stamp{At: e.now, Time: e.now}}
 }
 
 // keySet is a set of keys.

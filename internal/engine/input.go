@@ -42,15 +42,15 @@ func (e *Engine) AddInput(profile *mappers.Profile, port Port) *Input {
 // Receive takes one whole message that the key sent at the given time.
 func (in *Input) Receive(at time.Duration, message []byte) {
 	in.engine.Advance(at)
-	switch decoded := in.decoder.Decode(message, at); decoded.Meaning {
+	switch meaning, edge := in.decoder.Decode(message, at); meaning {
 	case mappers.KeyEdge:
-		in.edge(decoded.Edge)
+		in.edge(edge)
 	case mappers.ReleaseAll:
 		in.releaseAll()
 	case mappers.Query:
 		in.send(momidi.AppendAnswer(in.buffer[:0]))
 	case mappers.Version:
-		in.checkVersion(decoded.Version)
+		in.checkVersion(in.decoder.Version())
 		if in.profile.Timing == momidi.Untimed {
 			in.other(message)
 		}

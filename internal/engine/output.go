@@ -41,7 +41,7 @@ type Output struct {
 	// sentAs is the key that last pressed each line.
 	sentAs [mappers.KeyCount]mappers.Key
 
-	last     mappers.Edge
+	last     mappers.Stamp
 	lastFrom *Input
 	position time.Duration
 
@@ -165,7 +165,7 @@ func (o *Output) send(key mappers.Key, from *Input, edge mappers.Edge) {
 	}
 	edge.Key = o.sentAs[line]
 	o.position += o.gap(from, edge)
-	o.last, o.lastFrom = edge, from
+	o.last, o.lastFrom = edge.Stamp, from
 	o.sent.put(line, true) // should the write panic, a release is the safe thing to owe
 	written := o.write(o.encoder.AppendEdge(o.buffer[:0], key, edge.Down, o.position))
 	o.sent.put(line, edge.Down == written)

@@ -21,11 +21,11 @@ const (
 type timing struct {
 	alarm clock.Alarm
 	// armed is when the alarm will ring, or engine.Never.
-	armed  time.Duration
-	keying bool
-	// asleep is the clock's Asleep when keying began, or when that was last checked.
-	asleep time.Duration
-	poller port.Poller // nil for a driver that is told of an unplug
+	armed time.Duration
+	// beating is set while the alarm is at most a heartbeat away; asleep is the clock's Asleep from then.
+	beating bool
+	asleep  time.Duration
+	poller  port.Poller // nil for a driver that is told of an unplug
 }
 
 // locked runs a function that uses the engine.
@@ -44,14 +44,12 @@ func (g *Gateway) unlock() {
 	if g.halted {
 		return
 	}
-	next, keying := g.engine.Deadline(), g.engine.Keying()
-	if keying && !g.keying {
-		g.asleep = g.clock.Asleep()
-	}
-	if g.keying = keying; g.poller != nil {
+	next, keying := g.engine.Soonest(), g.engine.Keying()
+	if g.poller != nil {
 		g.poller.Hurry(keying)
 	}
-	if keying && g.armed > g.clock.Now()+heartbeat {
+	if keying && !g.beating {
+		g.beating, g.asleep = true, g.clock.Asleep()
 		next = min(next, g.clock.Now()+heartbeat)
 	}
 	// An alarm that is set too early is left: a ring for nothing costs less than a call for each edge.
@@ -76,14 +74,13 @@ func (g *Gateway) ring() {
 		return
 	}
 	now := g.clock.Now()
-	asleep := g.clock.Asleep()
-	if asleep-g.asleep > sleepGap {
+	if g.beating && g.clock.Asleep()-g.asleep > sleepGap {
 		g.afterSleep(now)
 	}
-	g.asleep = asleep
 	g.checkOverslept(now)
-	g.armed = engine.Never
+	g.armed, g.beating = engine.Never, false
 	g.engine.Advance(now)
+	g.engine.Deadline() // so that an idle gateway is not woken for a limit that no longer applies
 }
 
 // checkOverslept notices a sleep on a clock that runs on meanwhile, and a process that was frozen.
@@ -94,7 +91,7 @@ func (g *Gateway) checkOverslept(now time.Duration) {
 }
 
 func (g *Gateway) afterSleep(now time.Duration) {
-	g.armed = engine.Never
+	g.armed, g.beating = engine.Never, false
 	if g.engine.Keying() {
 		g.engine.ReleaseAll(now)
 		g.log.Warn("the machine slept or stalled while a key was down; every key was released")

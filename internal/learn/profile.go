@@ -82,8 +82,8 @@ func (l *Lesson) fits(profile *mappers.Profile) bool {
 		}
 		decoder, pressed := mappers.NewDecoder(profile), false
 		for _, message := range press {
-			decoded := decoder.Decode(message, 0)
-			if decoded.Meaning == mappers.KeyEdge && decoded.Edge.Key != want && decoded.Edge.Key != mappers.PTT {
+			meaning, edge := decoder.Decode(message, 0)
+			if meaning == mappers.KeyEdge && edge.Key != want && edge.Key != mappers.PTT {
 				return false
 			}
 			pressed = pressed || decoder.Down(want)

@@ -28,7 +28,8 @@ func New(fd int) *File { return &File{fd: uintptr(fd), file: os.NewFile(uintptr(
 func (f *File) FD() uintptr { return f.fd }
 
 // Serve starts a goroutine that passes on the result of each read, until Close or until the handler
-// returns false.
+// returns false. The largest record must fit in seven eighths of the buffer, so that a short read
+// shows that nothing is left.
 func (f *File) Serve(buffer []byte, handle func(data []byte, err error) bool) {
 	conn, _ := f.file.SyscallConn() // fails only for a nil file
 	drain := func(fd uintptr) (done bool) {
@@ -36,7 +37,10 @@ func (f *File) Serve(buffer []byte, handle func(data []byte, err error) bool) {
 			n, _, errno := unix.RawSyscall(unix.SYS_READ, fd, uintptr(unsafe.Pointer(&buffer[0])), uintptr(len(buffer)))
 			switch errno {
 			case 0:
-				done = !handle(buffer[:n], nil)
+				// Asking again only to be told EAGAIN would delay whoever waits for this processor.
+				if done = !handle(buffer[:n], nil); int(n) < len(buffer)/8 {
+					return done
+				}
 			case unix.EAGAIN:
 				return false
 			case unix.EINTR:

@@ -106,7 +106,8 @@ func convert(events []gateway.Event) []Event {
 		case gateway.Sent:
 			converted[i] = Event{Origin: origin, Kind: Sent, At: e.At, Bytes: e.Bytes()}
 		case gateway.KeyDown, gateway.KeyUp:
-			converted[i] = EdgeEvent(origin, e.Port.Profile, mappers.Edge{Key: e.Key, Down: e.Kind == gateway.KeyDown, At: e.At, Time: e.Time})
+			edge := mappers.Edge{Key: e.Key, Down: e.Kind == gateway.KeyDown, Stamp: mappers.Stamp{At: e.At, Time: e.Time}}
+			converted[i] = EdgeEvent(origin, e.Port.Profile, edge)
 		}
 	}
 	return converted

@@ -80,12 +80,12 @@ func (r *textReader) fault(problem, hint string) {
 
 func (r *textReader) readLine(line []byte) {
 	at, timed, fault := r.parse(line)
-	if fault.Problem != "" {
+	if fault != nil {
 		// Only now pay for what a byte-order mark or a no-break space needs.
 		at, timed, fault = r.parse([]byte(textfile.Decode(bytes.Trim(line, "\x00"))))
 	}
 	switch {
-	case fault.Problem != "":
+	case fault != nil:
 		r.fault(fault.Problem, fault.Hint)
 	case !timed:
 	case at < r.last:
@@ -141,18 +141,18 @@ func token(line []byte) (word, rest []byte) {
 }
 
 // parse leaves the line's bytes in r.stream.
-func (r *textReader) parse(line []byte) (at time.Duration, timed bool, fault textfile.Fault) {
+func (r *textReader) parse(line []byte) (at time.Duration, timed bool, fault *textfile.Fault) {
 	word, rest := token(line)
 	if len(word) == 0 {
-		return 0, false, fault
+		return 0, false, nil
 	}
 	at, ok := parseTime(word)
 	if !ok {
-		return 0, false, textfile.Fault{Problem: textfile.Quote(string(word)) + " is not a time in milliseconds", Hint: lineHint}
+		return 0, false, &textfile.Fault{Problem: textfile.Quote(string(word)) + " is not a time in milliseconds", Hint: lineHint}
 	}
 	if commaCouldBeInTime(word, rest) {
 		digits, _ := token(rest)
-		return 0, false, textfile.Fault{
+		return 0, false, &textfile.Fault{
 			Problem: fmt.Sprintf(`"%s,%s" could be one time, or a time and a byte`, word, digits),
 			Hint:    "write a fraction with a point, and put a space between the time and the bytes",
 		}
@@ -161,11 +161,11 @@ func (r *textReader) parse(line []byte) (at time.Duration, timed bool, fault tex
 	for word, rest = token(rest); len(word) > 0; word, rest = token(rest) {
 		b, ok := parseByte(word)
 		if !ok {
-			return 0, false, textfile.Fault{Problem: textfile.Quote(string(word)) + " is not a byte in hex, 00 to FF", Hint: lineHint}
+			return 0, false, &textfile.Fault{Problem: textfile.Quote(string(word)) + " is not a byte in hex, 00 to FF", Hint: lineHint}
 		}
 		r.stream = append(r.stream, b)
 	}
-	return at, true, fault
+	return at, true, nil
 }
 
 // commaCouldBeInTime spots "160,5 80 01 00". With commas throughout, a status byte must come first.
