@@ -5,8 +5,7 @@ PROGRAM := bin/momidi-gw$(shell go env GOEXE)
 
 LINT       := go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 ACTIONLINT := go run github.com/rhysd/actionlint/cmd/actionlint@v1.7.12
-# Without disablethp, huge pages add 7 MB to the gateway's memory on Linux.
-LINK_FLAGS := -s -w -X main.version=$(VERSION) -X runtime.godebugDefault=disablethp=1
+LINK_FLAGS := -s -w -X main.version=$(VERSION)
 export VERSION TARGETS
 
 .PHONY: build run demo install test lint test-system fuzz bench dist clean

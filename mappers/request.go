@@ -33,6 +33,9 @@ type Request struct {
 // Converses reports whether programs of this dialect send anything that ReadRequest understands.
 func (p *Profile) Converses() bool { return p.Vail != nil || p.Timing >= momidi.Form01 }
 
+// HasKeyer reports whether an output with this profile has a keyer, or lets its program ask for one.
+func (p *Profile) HasKeyer() bool { return p.Keyer.Mode.Keys() || p.Vail != nil }
+
 // ReadRequest reads one whole message that a program sent to an output with this profile.
 func (p *Profile) ReadRequest(message []byte) Request {
 	switch {

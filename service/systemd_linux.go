@@ -87,7 +87,6 @@ After=modprobe@snd_seq.service sound.target
 
 const systemHardening = `DynamicUser=yes
 SupplementaryGroups=audio
-LimitRTPRIO=10
 DevicePolicy=closed
 DeviceAllow=char-alsa rw
 CapabilityBoundingSet=
@@ -95,6 +94,7 @@ IPAddressDeny=any
 IPAddressAllow=localhost
 RestrictAddressFamilies=AF_UNIX AF_INET AF_INET6
 RestrictNamespaces=yes
+RestrictRealtime=yes
 ProtectHome=yes
 ProtectProc=invisible
 ProtectHostname=yes

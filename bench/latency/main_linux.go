@@ -23,18 +23,14 @@ type scenario struct {
 	name, outputs string
 	keys          int
 	busy, page    bool
-	// ordinary denies the gateway real-time priority, as most desktops do.
-	ordinary bool
 }
 
 var scenarios = []scenario{
-	{name: "one output", outputs: oneOutput, keys: 1, ordinary: true},
-	{name: "one output, real-time", outputs: oneOutput, keys: 1},
-	{name: "three outputs", keys: 1, ordinary: true},
-	{name: "page open", outputs: oneOutput, keys: 1, page: true, ordinary: true},
-	{name: "16 keys", outputs: oneOutput, keys: 16, ordinary: true},
-	{name: "cores busy", outputs: oneOutput, keys: 1, busy: true, ordinary: true},
-	{name: "cores busy, real-time", outputs: oneOutput, keys: 1, busy: true},
+	{name: "one output", outputs: oneOutput, keys: 1},
+	{name: "three outputs", keys: 1},
+	{name: "page open", outputs: oneOutput, keys: 1, page: true},
+	{name: "16 keys", outputs: oneOutput, keys: 16},
+	{name: "cores busy", outputs: oneOutput, keys: 1, busy: true},
 }
 
 var (
@@ -51,7 +47,7 @@ func main() {
 	})
 	flag.Parse()
 	wanted := regexp.MustCompile(*only)
-	fmt.Printf("%-22s %-10s %18s %18s %18s\n", "scenario", "relay", "median µs (ratio)", "p99 µs (ratio)", "in the relay alone")
+	fmt.Printf("%-14s %-10s %18s %18s\n", "scenario", "relay", "median µs (ratio)", "p99 µs (ratio)")
 	for _, s := range scenarios {
 		if wanted.MatchString(s.name) {
 			s.measure()
@@ -71,11 +67,12 @@ func check(err error) {
 func (s scenario) measure() {
 	b := newBench()
 	defer b.close()
-	relays := []*relay{b.startBaseline(), b.startGateway(s)}
+	relays := []*relay{b.startBaseline(), b.startGateway(s), b.startNothing()}
 	for _, other := range others {
 		relays = append(relays, b.startOther(other[0], other[1], other[2]))
 	}
 	if s.busy {
+		relays = append(relays, b.startRealTimeGateway())
 		b.start(exec.Command("sh", "-c", "while :; do :; done"))
 		b.start(exec.Command("sh", "-c", "while :; do :; done"))
 	}
@@ -86,23 +83,36 @@ func (s scenario) measure() {
 		go func() { _, _ = io.Copy(io.Discard, stream.Body) }() // until it is closed
 	}
 
+	times := b.interleave(relays)
+	for i, r := range relays {
+		figure := func(percent int) string {
+			value := percentile(times[i], percent)
+			return fmt.Sprintf("%d (%.2f)", value.Microseconds(), float64(value)/float64(percentile(times[0], percent)))
+		}
+		fmt.Printf("%-14s %-10s %18s %18s\n", s.name, r.name, figure(50), figure(99))
+	}
+}
+
+// interleave gives each relay an edge every 30 to 60 ms, as dits at 20 to 40 WPM do, in random order.
+func (b *bench) interleave(relays []*relay) [][]time.Duration {
 	const warmUp = 40 // the emulator translates code on first use
 	random := rand.New(rand.NewPCG(1, 2))
+	var script strings.Builder
+	var order []int
 	for edge := range warmUp + *edges {
 		for _, i := range random.Perm(len(relays)) {
-			// Each relay gets an edge every 30 to 60 ms: dits at 20 to 40 WPM.
-			time.Sleep(time.Duration(30_000+random.IntN(30_000)) * time.Microsecond / time.Duration(len(relays)))
-			relays[i].time(edge, edge >= warmUp)
+			pause := time.Duration(30_000+random.IntN(30_000)) * time.Microsecond / time.Duration(len(relays))
+			script.WriteString(relays[i].edges(edge, pause, 1))
+			order = append(order, i)
 		}
 	}
-	for _, r := range relays {
-		figure := func(samples func(*relay) []time.Duration, percent int) string {
-			value, base := percentile(samples(r), percent), percentile(samples(relays[0]), percent)
-			return fmt.Sprintf("%d (%.2f)", value.Microseconds(), float64(value)/float64(base))
+	times := make([][]time.Duration, len(relays))
+	for turn, taken := range b.run(script.String()) {
+		if turn >= warmUp*len(relays) {
+			times[order[turn]] = append(times[order[turn]], taken)
 		}
-		whole, alone := func(r *relay) []time.Duration { return r.whole }, func(r *relay) []time.Duration { return r.alone }
-		fmt.Printf("%-22s %-10s %18s %18s %18s\n", s.name, r.name, figure(whole, 50), figure(whole, 99), figure(alone, 50))
 	}
+	return times
 }
 
 func percentile(samples []time.Duration, percent int) time.Duration {

@@ -1,43 +1,57 @@
 package main
 
 import (
+	"bufio"
 	"fmt"
+	"io"
 	"log"
+	"os"
 	"os/exec"
 	"slices"
+	"strconv"
 	"syscall"
 	"time"
 
-	"github.com/momidi-gw/momidi-gw/internal/clock"
-	"github.com/momidi-gw/momidi-gw/internal/midi"
 	"github.com/momidi-gw/momidi-gw/internal/port"
 	"github.com/momidi-gw/momidi-gw/internal/port/alsa"
 )
 
-const patience = time.Minute
-
-// bench is the keys and the listeners of one scenario, and the processes that it starts.
+// bench is the probe of one scenario, and the relays that it starts.
 type bench struct {
-	driver  *alsa.Driver
-	conns   []port.Conn
+	lister  *alsa.Driver
+	script  io.Writer
+	results *bufio.Scanner
+	keys    int
 	started []*exec.Cmd
 }
 
+// relay is fed by one or more of the probe's keys.
+type relay struct {
+	name string
+	pid  int
+	keys []int
+}
+
 func newBench() *bench {
-	driver, err := alsa.Open("bench")
+	lister, err := alsa.Open("bench")
 	check(err)
-	return &bench{driver: driver}
+	probe := exec.Command("chrt", "--fifo", "50", ".build/bench/probe") // so that its own waits are not counted
+	script, err := probe.StdinPipe()
+	check(err)
+	results, err := probe.StdoutPipe()
+	check(err)
+	probe.Stderr = os.Stderr
+	b := &bench{lister: lister, script: script, results: bufio.NewScanner(results)}
+	b.start(probe)
+	return b
 }
 
 func (b *bench) close() {
-	for _, command := range b.started {
+	for _, command := range slices.Backward(b.started) {
 		_ = syscall.Kill(-command.Process.Pid, syscall.SIGTERM) // it may have ended
 		_ = command.Wait()                                      // it ends by the signal
 	}
-	for _, conn := range b.conns {
-		conn.Close()
-	}
-	b.driver.Close()
+	b.lister.Close()
 }
 
 func (b *bench) start(command *exec.Cmd) int {
@@ -47,9 +61,23 @@ func (b *bench) start(command *exec.Cmd) int {
 	return command.Process.Pid
 }
 
+// run has the probe run commands, and returns the times that it prints.
+func (b *bench) run(commands string) (times []time.Duration) {
+	go fmt.Fprintln(b.script, commands+"flush")
+	for b.results.Scan() {
+		nanoseconds, err := strconv.ParseInt(b.results.Text(), 10, 64)
+		if err != nil {
+			return times
+		}
+		times = append(times, time.Duration(nanoseconds))
+	}
+	log.Fatal("the probe ended; a relay has probably lost an edge")
+	return nil
+}
+
 func (b *bench) find(name string, fits func(port.Info) bool) port.Info {
-	for deadline := time.Now().Add(patience); time.Now().Before(deadline); time.Sleep(50 * time.Millisecond) {
-		ports, err := b.driver.List()
+	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(50 * time.Millisecond) {
+		ports, err := b.lister.List()
 		check(err)
 		if i := slices.IndexFunc(ports, func(info port.Info) bool { return info.Matches(name) && fits(info) }); i >= 0 {
 			return ports[i]
@@ -59,110 +87,68 @@ func (b *bench) find(name string, fits func(port.Info) bool) port.Info {
 	return port.Info{}
 }
 
-func readable(info port.Info) bool { return info.Readable }
+func isKey(info port.Info) bool { return info.Device == "probe" }
 
-func isRead(info port.Info) bool { return info.Listeners > 0 }
+func isTakenKey(info port.Info) bool { return isKey(info) && info.Listeners > 0 }
 
-func (b *bench) keep(conn port.Conn, err error) port.Conn {
-	check(err)
-	b.conns = append(b.conns, conn)
-	return conn
-}
+func isOutput(info port.Info) bool { return !isKey(info) && info.Readable }
 
-func (b *bench) offer(name string) port.Conn {
-	return b.keep(b.driver.OpenVirtual(name, port.Write, make(arrivals)))
-}
-
-// arrival is when a note reached the listener's buffer, and when the listener read it.
-type arrival struct{ delivered, read time.Duration }
-
-type arrivals chan arrival
-
-func (a arrivals) Receive(at time.Duration, message []byte) {
-	if _, _, isNote := midi.Note(message); isNote {
-		select {
-		case a <- arrival{at, clock.Now()}:
-		default:
-		}
-	}
-}
-
-func (arrivals) Lost() {}
-
-func (arrivals) Gone() {}
-
-type relay struct {
-	name         string
-	pid          int
-	keys         []port.Conn
-	arrivals     arrivals
-	whole, alone []time.Duration
-}
-
-func (b *bench) listen(r *relay, output string) *relay {
-	r.arrivals = make(arrivals, 1024)
-	b.keep(b.driver.Open(b.find(output, readable), port.Read, r.arrivals))
+func (b *bench) addKey(r *relay, name string) *relay {
+	b.run("key " + name + "\n")
+	b.keys++
+	r.keys = append(r.keys, b.keys)
 	return r
 }
 
+func (b *bench) listen(info port.Info) { b.run("listen " + info.ID + "\n") }
+
 func (b *bench) startBaseline() *relay {
-	r := &relay{name: "C", keys: []port.Conn{b.offer("Baseline Key")}}
-	r.pid = b.start(exec.Command(".build/bench/relay", b.find("Baseline Key", readable).ID))
-	return b.listen(r, "C relay")
+	r := b.addKey(&relay{name: "C"}, "Baseline Key")
+	r.pid = b.start(exec.Command(".build/bench/relay", b.find("Baseline Key", isKey).ID))
+	b.listen(b.find("C relay", isOutput))
+	return r
+}
+
+// startNothing shows what the probe itself takes.
+func (b *bench) startNothing() *relay {
+	r := b.addKey(&relay{name: "no relay"}, "Direct Key")
+	b.listen(b.find("Direct Key", isKey))
+	return r
 }
 
 func (b *bench) startGateway(s scenario) *relay {
 	r := &relay{name: "momidi-gw"}
 	for i := range s.keys {
-		r.keys = append(r.keys, b.offer(fmt.Sprintf("Gateway Key %02d", i)))
+		b.addKey(r, fmt.Sprintf("Gateway Key %02d", i))
 	}
-	command := []string{"bin/momidi-gw", "run", "--config", writeTemporary("inputs: [{port: Gateway Key, profile: legacy}]\n" + s.outputs)}
-	if s.ordinary {
-		command = append([]string{"setpriv", "--bounding-set", "-sys_nice"}, command...)
-	}
-	r.pid = b.start(exec.Command(command[0], command[1:]...))
-	b.find(fmt.Sprintf("Gateway Key %02d", s.keys-1), isRead)
+	r.pid = b.start(exec.Command("bin/momidi-gw", "run", "--config", writeTemporary("inputs: [{port: Gateway Key, profile: legacy}]\n"+s.outputs)))
+	b.find(fmt.Sprintf("Gateway Key %02d", s.keys-1), isTakenKey)
 	time.Sleep(time.Second) // for the rest of its start
-	return b.listen(r, "MoMIDI Plain")
-}
-
-// startOther writes to the relay's input if it has one of that name, and else offers a key of that name.
-func (b *bench) startOther(input, output, command string) *relay {
-	r := &relay{name: output}
-	key := b.offer(input)
-	if command != "" {
-		b.start(exec.Command("sh", "-c", command))
-	}
-	b.listen(r, output)
-	if info := b.find(input, func(info port.Info) bool { return isRead(info) || info.Writable && info.Device != "bench" }); info.Device != "bench" {
-		key = b.keep(b.driver.Open(info, port.Write, make(arrivals)))
-	}
-	r.keys = []port.Conn{key}
+	b.listen(b.find("MoMIDI Plain", isOutput))
 	return r
 }
 
-func edgeMessage(edge int) []byte {
-	if edge%2 == 0 {
-		return []byte{midi.NoteOn, 20, 127}
-	}
-	return []byte{midi.NoteOff, 20, 0}
+// startRealTimeGateway runs a second gateway, which only its own network namespace allows.
+func (b *bench) startRealTimeGateway() *relay {
+	config := writeTemporary("status_address: off\ninputs: [{port: Second Key, profile: legacy}]\noutputs: [{port: real-time, profile: legacy}]")
+	return b.startOther("Second Key", "real-time", "exec unshare --net chrt --rr 10 bin/momidi-gw run --config "+config)
 }
 
-func (r *relay) await() arrival {
-	select {
-	case a := <-r.arrivals:
-		return a
-	case <-time.After(patience):
-		log.Fatalf("%s lost an edge", r.name)
-		return arrival{}
+// startOther offers a key of the input's name, and connects it to the relay's own port of that name
+// if the relay does not take the key.
+func (b *bench) startOther(input, output, command string) *relay {
+	r := b.addKey(&relay{name: output}, input)
+	if command != "" {
+		b.start(exec.Command("sh", "-c", command))
 	}
+	b.listen(b.find(output, isOutput))
+	if info := b.find(input, func(info port.Info) bool { return isTakenKey(info) || !isKey(info) && info.Writable }); !isKey(info) {
+		b.run(fmt.Sprintf("feed %d %s\n", r.keys[0], info.ID))
+	}
+	return r
 }
 
-func (r *relay) time(edge int, keep bool) {
-	key, message := r.keys[edge/2%len(r.keys)], edgeMessage(edge)
-	sent := clock.Now()
-	check(key.Send(message))
-	if a := r.await(); keep {
-		r.whole, r.alone = append(r.whole, a.read-sent), append(r.alone, a.delivered-sent)
-	}
+// edges is the probe's command for the relay's next edges. Its keys take turns, an element each.
+func (r *relay) edges(number int, pause time.Duration, count int) string {
+	return fmt.Sprintf("edges %d %d %d\n", r.keys[number/2%len(r.keys)], pause.Microseconds(), count)
 }

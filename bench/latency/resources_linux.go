@@ -5,7 +5,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
 	"strings"
 	"time"
 )
@@ -36,7 +35,7 @@ func (r *relay) megabytes() float64 {
 }
 
 func measureResources() {
-	const idle, paced, burst, million = 60 * time.Second, 200, 200, 1_000_000
+	const idle, paced, burst, million = 60 * time.Second, 200, 100, 1_000_000
 	b := newBench()
 	defer b.close()
 	baseline, gateway := b.startBaseline(), b.startGateway(scenario{keys: 1})
@@ -49,23 +48,14 @@ func measureResources() {
 
 	for _, r := range []*relay{baseline, gateway} {
 		before = r.switches()
-		for edge := range paced {
-			time.Sleep(30 * time.Millisecond)
-			r.time(edge, false)
-		}
+		b.run(strings.Repeat(r.edges(0, 30*time.Millisecond, 1), paced))
 		fmt.Printf("context switches an edge, %s: %.2f\n", r.name, float64(r.switches()-before)/paced)
 	}
 
 	fmt.Printf("resident MB, C: %.1f\nresident MB, momidi-gw, at the start and after each 250,000 edges: %.1f", baseline.megabytes(), gateway.megabytes())
-	stream := slices.Repeat(append(edgeMessage(0), edgeMessage(1)...), burst/2)
-	for sent := burst; sent <= million; sent += burst {
-		check(gateway.keys[0].Send(stream))
-		for range burst {
-			gateway.await()
-		}
-		if sent%(million/4) == 0 {
-			fmt.Printf(" %.1f", gateway.megabytes())
-		}
+	for range 4 {
+		b.run(strings.Repeat(gateway.edges(0, 0, burst), million/4/burst))
+		fmt.Printf(" %.1f", gateway.megabytes())
 	}
 	fmt.Println()
 }

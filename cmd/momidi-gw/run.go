@@ -41,13 +41,14 @@ func runCommand() *cobra.Command {
 }
 
 func runGateway(options daemon.Options, logFile string) error {
+	daemon.Slim()
 	var logTo io.Writer = os.Stderr
 	if logFile != "" {
 		logTo = logging.File(logFile)
 	}
 	reload := make(chan os.Signal, 1)
 	signal.Notify(reload, syscall.SIGHUP)
-	options.Version, options.Reload, options.OwnProcess = programVersion(), reload, true
+	options.Version, options.Reload = programVersion(), reload
 	return service.Run(options.Patient, func(ctx context.Context) error {
 		options.Log = logging.New(logTo)
 		defer options.Log.Close()

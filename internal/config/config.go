@@ -7,6 +7,7 @@ import (
 
 	"github.com/momidi-gw/momidi-gw/internal/port"
 	"github.com/momidi-gw/momidi-gw/mappers"
+	"github.com/momidi-gw/momidi-gw/profiles"
 )
 
 // DefaultStatusAddress is where the status page is served unless the config says otherwise.
@@ -90,4 +91,24 @@ func (c *Config) Feedback(info port.Info) string {
 		}
 	}
 	return ""
+}
+
+// Only is the config with just the keys whose name holds the given part, or all of them for "".
+// A key that the config does not know is read as legacy.
+func (c *Config) Only(part string) *Config {
+	if part == "" {
+		return c
+	}
+	only := *c
+	profile := c.ProfileFor(port.Info{Name: part, Readable: true})
+	for _, input := range c.Inputs {
+		if profile == nil && (port.Info{Name: input.Name}).Matches(part) {
+			profile = input.Profile
+		}
+	}
+	if profile == nil {
+		profile, _ = profiles.Load("legacy", "") // built in
+	}
+	only.Inputs, only.InputsGiven = []Input{{Selector{Name: part}, profile}}, true
+	return &only
 }

@@ -234,23 +234,3 @@ func refuse(fields yamlfile.Fields, names []string, side string) {
 		}
 	}
 }
-
-// Only is the config with just the keys whose name holds the given part, or all of them for "".
-// A key that the config does not know is read as legacy.
-func (c *Config) Only(part string) *Config {
-	if part == "" {
-		return c
-	}
-	only := *c
-	profile := c.ProfileFor(port.Info{Name: part, Readable: true})
-	for _, input := range c.Inputs {
-		if profile == nil && (port.Info{Name: input.Name}).Matches(part) {
-			profile = input.Profile
-		}
-	}
-	if profile == nil {
-		profile, _ = profiles.Load("legacy", "") // built in
-	}
-	only.Inputs, only.InputsGiven = []Input{{Selector{Name: part}, profile}}, true
-	return &only
-}

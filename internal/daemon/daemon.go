@@ -36,8 +36,6 @@ type Options struct {
 	Log     *logging.Log
 	// Patient waits for a faulty config to be mended and for the MIDI system to come, as a service must.
 	Patient bool
-	// OwnProcess allows settings that affect the whole process, such as its priority.
-	OwnProcess bool
 	// Reload yields a value when the config is to be read again although it has not been saved.
 	Reload <-chan os.Signal
 	// Serving is told the status page's address, and may be nil.
@@ -54,6 +52,12 @@ type daemon struct {
 	page  *status.Server
 }
 
+// Slim sets the process up to use little memory. Call it first: it may start the program again.
+func Slim() {
+	avoidHugePages()
+	runtime.GOMAXPROCS(2) // one for the edges and one for the rest; more would only add threads
+}
+
 // Run runs a gateway until the context ends.
 func Run(ctx context.Context, options Options) error {
 	release, err := instance.Claim(options.Driver.System())
@@ -61,10 +65,6 @@ func Run(ctx context.Context, options Options) error {
 		return err
 	}
 	defer release()
-	if options.OwnProcess {
-		// One for the edges and one for the rest; more would only cost threads and memory.
-		runtime.GOMAXPROCS(2)
-	}
 	d := &daemon{Options: options, log: options.Log.Logger(slog.LevelInfo)}
 	d.watcher = newWatcher(options.Config, d.log)
 	defer d.watcher.close()
@@ -164,9 +164,6 @@ func (d *daemon) use(loaded *config.Config) {
 }
 
 func (d *daemon) begin(g *gateway.Gateway) {
-	if d.OwnProcess && raisePriority() {
-		d.log.Info("running with real-time priority")
-	}
 	d.openPage()
 	if !slices.ContainsFunc(g.Snapshot().Inputs, gateway.Port.IsConnected) {
 		d.log.Info("waiting for a key to be plugged in")

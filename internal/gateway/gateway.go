@@ -72,8 +72,9 @@ type Gateway struct {
 
 	timing
 	recovering bool
-	messages   ring
-	edges      ring
+
+	messages, edges ring
+	watchedUntil    time.Duration
 }
 
 // New returns a gateway that opens nothing until Run.
@@ -81,7 +82,7 @@ func New(options Options) (*Gateway, error) {
 	g := &Gateway{
 		driver: options.Driver, log: options.Log, clock: options.Clock, dry: options.Dry,
 		wake: port.NewSignal(), ready: make(chan struct{}), engine: engine.New(),
-		messages: newRing(keptMessages), edges: newRing(keptEdges),
+		messages: newRing(keptMessages), edges: newRing(keptEdges), watchedUntil: -1,
 	}
 	if g.clock == nil {
 		g.clock = clock.System{}

@@ -134,8 +134,13 @@ func TestAnOutputThatAlwaysPanicsCostsNoOtherItsRelease(t *testing.T) {
 func TestEventsAreKeptForWatchers(t *testing.T) {
 	r := newRig(t, oneKey+"outputs: [{port: Out, profile: legacy}]")
 	key := r.plug("Key")
+	key.send("FE")
+	events, next, missed := r.Events(0)
+	if len(events) != 0 || missed != 1 {
+		t.Errorf("with nobody watching: %d events, %d missed", len(events), missed)
+	}
 	key.send("90 14 7F")
-	events, next, _ := r.Events(0)
+	events, next, _ = r.Events(next)
 	if len(events) != 4 || events[0].Kind != Received || events[1].Kind != KeyDown || events[2].Kind != Sent || !events[3].Port.Output {
 		t.Errorf("%+v", events)
 	}
@@ -145,11 +150,11 @@ func TestEventsAreKeptForWatchers(t *testing.T) {
 	if events, _, missed := r.Events(next); len(events) != keptMessages || missed != 10 {
 		t.Errorf("%d events, %d missed", len(events), missed)
 	}
-	if edges, _, missed := r.Edges(0); len(edges) != 2 || missed != 0 {
+	if edges, _, missed := r.Edges(0); len(edges) != 1 || missed != 0 {
 		t.Errorf("a flood erased edges: %d left", len(edges))
 	}
 	key.Unplug()
-	if totals := r.Snapshot().Totals; totals.Edges != 1 || totals.Forced != 1 || totals.Dropped != keptMessages+10 {
+	if totals := r.Snapshot().Totals; totals.Edges != 1 || totals.Forced != 1 || totals.Dropped != keptMessages+11 {
 		t.Errorf("%+v", totals)
 	}
 }

@@ -12,6 +12,8 @@ const (
 	keptEdges = 2048
 	// readBatch bounds how long a watcher holds the lock.
 	readBatch = 128
+	// watchTime is how long after a watcher's last look messages are still kept for it.
+	watchTime = time.Minute
 )
 
 // Label names the port that an event is about. It never changes.
@@ -52,7 +54,8 @@ type Cursor uint64
 // ring keeps the latest events. Writing one wakes nobody; watchers come and look.
 type ring struct {
 	events []Event
-	next   Cursor
+	// The events before oldest were not kept.
+	oldest, next Cursor
 }
 
 func newRing(size int) ring { return ring{events: make([]Event, size)} }
@@ -62,7 +65,19 @@ func (r *ring) add(event Event) {
 	r.next++
 }
 
+// watched reports whether an event is worth the time to keep. One that is not still counts as missed.
+func (g *Gateway) watched(at time.Duration) bool {
+	if at > g.watchedUntil {
+		g.messages.next++
+		g.messages.oldest = g.messages.next
+	}
+	return at <= g.watchedUntil
+}
+
 func (g *Gateway) recordStream(label *Label, kind EventKind, at time.Duration, stream []byte) {
+	if !g.watched(at) {
+		return
+	}
 	for len(stream) > 0 {
 		event := Event{Port: label, At: at, Kind: kind}
 		event.size = uint8(copy(event.data[:], stream))
@@ -76,17 +91,24 @@ func (g *Gateway) recordEdge(label *Label, edge mappers.Edge) {
 	if edge.Down {
 		event.Kind = KeyDown
 	}
-	g.messages.add(event)
-	g.edges.add(event)
+	if g.watched(edge.At) {
+		g.messages.add(event)
+	}
+	if !label.Output || label.Profile.HasKeyer() { // any other output only repeats an input
+		g.edges.add(event)
+	}
 }
 
 // Events returns what has happened since a cursor, the cursor to ask with next, and how many events
-// are no longer kept. A cursor beyond the end starts from now.
+// were not kept. A cursor beyond the end starts from now. Nothing is kept before the first call.
 func (g *Gateway) Events(since Cursor) (events []Event, next Cursor, missed int) {
+	g.mu.Lock()
+	g.watchedUntil = g.clock.Now() + watchTime
+	g.mu.Unlock()
 	return g.read(&g.messages, since)
 }
 
-// Edges is Events for edges alone, which are kept for longer. It has its own cursors.
+// Edges is Events for the edges of keys and keyers alone, which are always kept. It has its own cursors.
 func (g *Gateway) Edges(since Cursor) (events []Event, next Cursor, missed int) {
 	return g.read(&g.edges, since)
 }
@@ -96,9 +118,10 @@ func (g *Gateway) read(r *ring, cursor Cursor) (events []Event, next Cursor, mis
 	var batch [readBatch]Event
 	for count := readBatch; count == readBatch && len(events) < len(r.events); {
 		g.mu.Lock()
-		if cursor = min(cursor, r.next); r.next-cursor > size {
-			missed += int(r.next - cursor - size)
-			cursor = r.next - size
+		cursor = min(cursor, r.next)
+		if oldest := max(r.oldest, r.next-min(r.next, size)); cursor < oldest {
+			missed += int(oldest - cursor)
+			cursor = oldest
 		}
 		for count = 0; count < readBatch && cursor < r.next; count, cursor = count+1, cursor+1 {
 			batch[count] = r.events[cursor%size]

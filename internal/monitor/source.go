@@ -67,6 +67,7 @@ func Listen(loaded *config.Config, from drivers.Driver, logTo io.Writer) (*Live,
 		driver.Close()
 		return nil, err
 	}
+	_, cursor, _ := g.Events(status.FromNow) // before a key can speak
 	ctx, cancel := context.WithCancel(context.Background())
 	done := make(chan struct{})
 	go func() {
@@ -78,7 +79,7 @@ func Listen(loaded *config.Config, from drivers.Driver, logTo io.Writer) (*Live,
 		close(done)
 	}()
 	<-g.Ready()
-	return &Live{source: status.NewLocal(g, log, nil), stop: func() { cancel(); <-done }}, nil
+	return &Live{source: status.NewLocal(g, log, nil), cursor: cursor, stop: func() { cancel(); <-done }}, nil
 }
 
 // Close closes the ports that Listen opened.

@@ -83,7 +83,7 @@ func EdgeEvent(origin Origin, profile *mappers.Profile, edge mappers.Edge) Event
 		event.Kind = Down
 	}
 	switch {
-	case origin.Output && !profile.Keyer.Mode.Keys() && profile.Vail == nil: // it only repeats an input
+	case origin.Output && !profile.HasKeyer(): // it only repeats an input
 	case edge.Key == mappers.Straight:
 		event.Line = KeyLine
 	case origin.Output || edge.Key == mappers.PTT:

@@ -29,15 +29,18 @@ func (w *TextWriter) Write(at time.Duration, stream []byte) {
 	const digits = "0123456789ABCDEF"
 	text := w.to.AvailableBuffer()
 	if len(stream) == 0 {
-		text = append(AppendTime(text, at), '\n')
-	}
-	for message := range midi.Messages(stream) {
 		text = AppendTime(text, at)
-		for _, b := range message {
-			text = append(text, ' ', digits[b>>4], digits[b&15])
-		}
-		text = append(text, '\n')
 	}
+	for i, b := range stream {
+		if b >= midi.NoteOff && b != midi.EndOfSysEx { // each message has its status byte
+			if i > 0 {
+				text = append(text, '\n')
+			}
+			text = AppendTime(text, at)
+		}
+		text = append(text, ' ', digits[b>>4], digits[b&15])
+	}
+	text = append(text, '\n')
 	_, _ = w.to.Write(text) // Flush reports it
 	if w.to.Available() < 256 {
 		_ = w.to.Flush() // so that the next line does not outgrow the buffer
