@@ -17,11 +17,10 @@ func (System) Asleep() time.Duration {
 	return time.Duration(boot.Nano()) - Now()
 }
 
-// timerFD is exact where Go's timers, which wait in whole milliseconds on Linux, are not.
-type timerFD struct{ file *rawfd.File }
+// timer is a timerfd, which is exact where Go's timers, which wait in whole milliseconds on Linux, are not.
+type timer struct{ file *rawfd.File }
 
-// NewAlarm returns an alarm that is not set.
-func (System) NewAlarm(ring func()) (Alarm, error) {
+func newTimer(ring func()) (*timer, error) {
 	fd, err := unix.TimerfdCreate(unix.CLOCK_MONOTONIC, unix.TFD_NONBLOCK|unix.TFD_CLOEXEC)
 	if err != nil {
 		return nil, fmt.Errorf("making a timer: %w", err)
@@ -31,12 +30,12 @@ func (System) NewAlarm(ring func()) (Alarm, error) {
 		ring()
 		return true
 	})
-	return timerFD{file}, nil
+	return &timer{file}, nil
 }
 
-func (t timerFD) Set(at time.Duration) {
+func (t *timer) wakeAt(at time.Duration) {
 	setting := unix.ItimerSpec{Value: unix.NsecToTimespec(int64(max(at-Now(), 1)))}
 	_, _, _ = unix.RawSyscall6(unix.SYS_TIMERFD_SETTIME, t.file.FD(), 0, uintptr(unsafe.Pointer(&setting)), 0, 0, 0)
 }
 
-func (t timerFD) Close() { t.file.Close() }
+func (t *timer) Close() { t.file.Close() }

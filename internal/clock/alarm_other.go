@@ -12,13 +12,12 @@ func (System) Asleep() time.Duration { return time.Now().Round(0).Sub(wallStart)
 
 type timer struct{ *time.Timer }
 
-// NewAlarm returns an alarm that is not set.
-func (System) NewAlarm(ring func()) (Alarm, error) {
+func newTimer(ring func()) (*timer, error) {
 	t := time.AfterFunc(time.Hour, ring)
 	t.Stop()
-	return timer{t}, nil
+	return &timer{t}, nil
 }
 
-func (t timer) Set(at time.Duration) { t.Reset(at - Now()) }
+func (t *timer) wakeAt(at time.Duration) { t.Reset(at - Now()) }
 
-func (t timer) Close() { t.Stop() }
+func (t *timer) Close() { t.Stop() }

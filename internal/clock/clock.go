@@ -3,14 +3,6 @@ package clock
 
 import "time"
 
-// Alarm calls a function on a goroutine of its own.
-type Alarm interface {
-	// Set makes the alarm ring once, at a time by Now, in place of any earlier setting.
-	Set(at time.Duration)
-	// Close ends the alarm. Do not call it while holding a lock that the function takes.
-	Close()
-}
-
 // System is the real clock, for code that tests also run on a simulated one.
 type System struct{}
 

@@ -1,6 +1,7 @@
 package clock_test
 
 import (
+	"runtime"
 	"testing"
 	"time"
 
@@ -29,6 +30,21 @@ func TestStampsFollowASlowClock(t *testing.T) {
 	for now := time.Duration(0); now < 10*time.Hour; now += time.Second {
 		if got := stamps.Convert(now-now/10_000, now); now-got > ms {
 			t.Fatalf("%v at %v", got, now)
+		}
+	}
+}
+
+func TestAnAlarmNeverRingsEarly(t *testing.T) {
+	rung := make(chan time.Duration)
+	alarm, err := clock.System{}.NewAlarm(func() { rung <- clock.Now() })
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer alarm.Close()
+	for i := range 40 {
+		at := clock.Now() + time.Duration(i/2)*100*time.Microsecond
+		if alarm.Set(at, i%2 == 0); <-rung < at && runtime.GOOS != "windows" { // Go's timers use a coarser clock there
+			t.Fatalf("alarm %d rang early", i)
 		}
 	}
 }

@@ -26,10 +26,10 @@ type fakeClock struct {
 	ring               func()
 }
 
-func (c *fakeClock) Now() time.Duration    { return c.now }
-func (c *fakeClock) Asleep() time.Duration { return c.asleep }
-func (c *fakeClock) Set(at time.Duration)  { c.alarm = at }
-func (*fakeClock) Close()                  {}
+func (c *fakeClock) Now() time.Duration           { return c.now }
+func (c *fakeClock) Asleep() time.Duration        { return c.asleep }
+func (c *fakeClock) Set(at time.Duration, _ bool) { c.alarm = at }
+func (*fakeClock) Close()                         {}
 
 func (c *fakeClock) NewAlarm(ring func()) (clock.Alarm, error) {
 	c.ring, c.alarm = ring, engine.Never

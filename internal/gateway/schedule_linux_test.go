@@ -34,6 +34,8 @@ func measure(b *testing.B, start func(edges chan<- time.Duration)) {
 	slices.Sort(late)
 	b.ReportMetric(float64(late[b.N/2].Microseconds()), "median-µs")
 	b.ReportMetric(float64(late[b.N*99/100].Microseconds()), "p99-µs")
+	onTime, _ := slices.BinarySearch(late, 250*time.Microsecond)
+	b.ReportMetric(100*float64(onTime)/float64(b.N), "%in-0.25ms")
 	b.ReportMetric(0, "ns/op")
 }
 

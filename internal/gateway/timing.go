@@ -48,6 +48,7 @@ func (g *Gateway) unlock() {
 	if g.poller != nil {
 		g.poller.Hurry(keying)
 	}
+	deadline := next
 	if keying && !g.beating {
 		g.beating, g.asleep = true, g.clock.Asleep()
 		next = min(next, g.clock.Now()+heartbeat)
@@ -55,7 +56,7 @@ func (g *Gateway) unlock() {
 	// An alarm that is set too early is left: a ring for nothing costs less than a call for each edge.
 	if next < g.armed {
 		g.armed = next
-		g.alarm.Set(next)
+		g.alarm.Set(next, keying && next == deadline)
 	}
 }
 

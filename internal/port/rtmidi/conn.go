@@ -51,13 +51,11 @@ var (
 
 // conn is an RtMidi input, an output, or one of each.
 type conn struct {
+	port.Queued
 	driver        *Driver
-	receiver      port.Receiver
 	tokens        []string
 	input, output *object
 	number        uintptr
-	queue         *port.Queue
-	isGone        atomic.Bool
 
 	mu      sync.Mutex
 	elapsed time.Duration
@@ -92,7 +90,7 @@ func (c *conn) attach(input bool, client string, open func(*object) error) error
 
 func (c *conn) start() *conn {
 	if c.output != nil {
-		c.queue = port.NewQueue(c.write, c.gone)
+		c.WriteWith(c.write)
 	}
 	c.driver.mu.Lock()
 	defer c.driver.mu.Unlock()
@@ -107,7 +105,7 @@ func (c *conn) receive(seconds float64, message []byte) {
 	if seconds > 0 && seconds < time.Hour.Seconds()*24 { // a stamp out of order wraps round to centuries
 		c.elapsed += time.Duration(seconds * float64(time.Second))
 	}
-	c.receiver.Receive(c.stamps.Convert(c.elapsed, clock.Now()), message)
+	c.Receiver.Receive(c.stamps.Convert(c.elapsed, clock.Now()), message)
 }
 
 func (c *conn) write(message []byte) error {
@@ -117,34 +115,17 @@ func (c *conn) write(message []byte) error {
 	return nil
 }
 
-func (c *conn) gone() {
-	if !c.isGone.Swap(true) {
-		c.receiver.Gone()
-	}
-}
-
-func (c *conn) Send(stream []byte) error {
-	if c.queue == nil || c.isGone.Load() {
-		return port.ErrGone
-	}
-	return c.queue.Send(stream)
-}
-
 func (c *conn) Close() {
 	d := c.driver
 	d.mu.Lock()
 	d.conns = slices.DeleteFunc(d.conns, func(other *conn) bool { return other == c })
 	d.mu.Unlock()
-	if wasGone := c.isGone.Swap(true); c.queue == nil {
+	c.Shut(func() {
+		if c.output != nil {
+			time.Sleep(lingerTime)
+		}
 		c.release()
-	} else {
-		c.queue.Close(func() {
-			if !wasGone {
-				time.Sleep(lingerTime)
-			}
-			c.release()
-		})
-	}
+	})
 }
 
 func (c *conn) release() {

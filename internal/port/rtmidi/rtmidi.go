@@ -109,7 +109,7 @@ func (d *Driver) open() []*conn {
 func (d *Driver) removed(token string) {
 	for _, c := range d.open() {
 		if slices.Contains(c.tokens, token) {
-			c.gone()
+			c.Fail()
 		}
 	}
 	d.changed()
@@ -120,7 +120,7 @@ func (d *Driver) failed(err error) {
 	d.fault = err
 	d.mu.Unlock()
 	for _, c := range d.open() {
-		c.gone()
+		c.Fail()
 	}
 	d.changes.Raise()
 }
@@ -184,7 +184,7 @@ func (d *Driver) pairs() []pair {
 	for _, c := range conns {
 		for _, token := range c.tokens {
 			if steadySources && steadyDestinations && !slices.ContainsFunc(present, func(e endpoint) bool { return e.token == token }) {
-				c.gone()
+				c.Fail()
 			}
 		}
 	}
@@ -217,7 +217,7 @@ func (d *Driver) Open(info port.Info, mode port.Mode, receiver port.Receiver) (p
 	if i < 0 {
 		return nil, port.ErrGone
 	}
-	c, name := &conn{driver: d, receiver: receiver}, "output"
+	c, name := &conn{driver: d, Queued: port.Queued{Receiver: receiver}}, "output"
 	if mode.NeedsRead() {
 		name = "key"
 	}
@@ -256,7 +256,7 @@ func (d *Driver) OpenVirtual(name string, _ port.Mode, receiver port.Receiver) (
 	if d.api == CoreMIDI && strings.ContainsFunc(name, func(r rune) bool { return r > unicode.MaxASCII }) {
 		return nil, errors.New("on macOS a port's name must be plain ASCII; rename the output") // RtMidi could crash
 	}
-	c := &conn{driver: d, receiver: receiver}
+	c := &conn{driver: d, Queued: port.Queued{Receiver: receiver}}
 	for _, side := range []struct {
 		input    bool
 		listedBy *object

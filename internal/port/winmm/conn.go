@@ -3,18 +3,15 @@ package winmm
 import (
 	"slices"
 	"sync"
-	"sync/atomic"
 
 	"github.com/momidi-gw/momidi-gw/internal/port"
 )
 
 // conn is a device's open handles.
 type conn struct {
+	port.Queued
 	driver   *Driver
 	id, name string
-	receiver port.Receiver
-	queue    *port.Queue // nil without an output
-	isGone   atomic.Bool
 
 	// mu keeps a handle from being asked about after it is closed.
 	mu     sync.Mutex
@@ -23,7 +20,7 @@ type conn struct {
 }
 
 func (d *Driver) connect(dev device, mode port.Mode, receiver port.Receiver) (port.Conn, error) {
-	c := &conn{driver: d, id: dev.id, name: dev.name, receiver: receiver}
+	c := &conn{driver: d, id: dev.id, name: dev.name, Queued: port.Queued{Receiver: receiver}}
 	read, write := mode.Directions(dev.info())
 	var inputErr, outputErr error
 	if write {
@@ -46,7 +43,7 @@ func (d *Driver) connect(dev device, mode port.Mode, receiver port.Receiver) (po
 		return nil, err
 	}
 	if c.output != nil {
-		c.queue = port.NewQueue(c.output.write, c.gone)
+		c.WriteWith(c.output.write)
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
@@ -82,30 +79,12 @@ func (c *conn) isOn(dev device) bool {
 	return ok && index == want
 }
 
-func (c *conn) gone() {
-	if !c.isGone.Swap(true) {
-		c.receiver.Gone()
-	}
-}
-
-func (c *conn) Send(stream []byte) error {
-	if c.queue == nil || c.isGone.Load() {
-		return port.ErrGone
-	}
-	return c.queue.Send(stream)
-}
-
 func (c *conn) Close() {
 	d := c.driver
 	d.mu.Lock()
 	d.conns = slices.DeleteFunc(d.conns, func(other *conn) bool { return other == c })
 	d.mu.Unlock()
-	c.isGone.Store(true)
-	if c.queue == nil {
-		c.release()
-	} else {
-		c.queue.Close(c.release)
-	}
+	c.Shut(c.release)
 }
 
 // release can block for seconds on a device that was unplugged, so it holds no lock meanwhile.

@@ -90,7 +90,7 @@ func (d *Driver) poll() {
 		inputs, outputs := d.system.names()
 		for _, c := range d.open() {
 			if !c.isAlive(inputs, outputs) {
-				c.gone()
+				c.Fail()
 			}
 		}
 		if !d.wereListed(inputs, outputs) {
