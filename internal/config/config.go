@@ -16,7 +16,7 @@ const DefaultStatusAddress = "127.0.0.1:7373"
 // The most ports that a gateway opens. Each takes one of the 64 clients that ALSA has for all programs.
 const (
 	MaxInputs  = 32
-	MaxOutputs = 16
+	maxOutputs = 16
 )
 
 // Config is a config file with its profiles resolved.

@@ -165,7 +165,7 @@ func (r *reader) readInputs(list yamlfile.Value) {
 
 func (r *reader) readOutputs(list yamlfile.Value) {
 	lines := map[Selector]int{}
-	for _, entry := range entries(list, MaxOutputs, "outputs") {
+	for _, entry := range entries(list, maxOutputs, "outputs") {
 		fields := entry.Fields(slices.Concat([]string{"port", "connect", "profile", "from", "at"}, catalog.Settings)...)
 		refuse(fields, catalog.InputOnly, "inputs")
 		output, named := readTarget(entry, fields)

@@ -120,6 +120,15 @@ func TestSleep(t *testing.T) {
 	}
 }
 
+func TestAnUnplugAfterAFreezeSendsNoBurst(t *testing.T) {
+	r := newRig(t, oneKey+"outputs: [{port: Out, profile: legacy, keyer: iambic-a}]")
+	program, key := r.listen("Out"), r.plug("Key")
+	key.send("90 14 7F")
+	r.time.now += 5 * time.Second
+	key.Unplug()
+	program.heard("90 14 7F 80 14 00")
+}
+
 func TestAnOutputThatAlwaysPanicsCostsNoOtherItsRelease(t *testing.T) {
 	r := newRig(t, oneKey+"outputs: [{port: Broken, profile: legacy}, {port: Sound, profile: legacy}]")
 	sound, key := r.listen("Sound"), r.plug("Key")

@@ -1,6 +1,7 @@
 package gateway
 
 import (
+	"bytes"
 	"fmt"
 	"log/slog"
 	"math/rand/v2"
@@ -110,7 +111,7 @@ func TestSimulation(t *testing.T) {
 	s.close()
 	s.forgetAll()
 	s.checkAllUp()
-	for _, kind := range []string{"limit", "unplug", "re-plug", "overrun", "all off", "output", "reload", "sleep", "panic", "panic in a send"} {
+	for _, kind := range []string{"limit", "unplug", "re-plug", "overrun", "all off", "output", "reload", "sleep", "panic", "panic in a send", "flood"} {
 		if s.did[kind] < 100 {
 			t.Errorf("%s happened only %d times", kind, s.did[kind])
 		}
@@ -178,7 +179,7 @@ func (s *simulation) contact(key *simulatedKey, i int) {
 }
 
 func (s *simulation) fault(key *simulatedKey, roll int) {
-	kind := []string{"unplug", "re-plug", "overrun", "all off", "output", "reload", "sleep", "panic", "pause", "pause"}[roll%10]
+	kind := []string{"unplug", "re-plug", "overrun", "all off", "output", "reload", "sleep", "panic", "flood", "pause"}[roll%10]
 	s.did[kind]++
 	switch kind {
 	case "unplug", "re-plug":
@@ -216,6 +217,8 @@ func (s *simulation) fault(key *simulatedKey, roll int) {
 		guard.Run(func() { panic("simulated") })
 		s.forgetAll()
 		s.checkAllUp()
+	case "flood":
+		key.device.Send(bytes.Repeat([]byte{0xB0, 100, 1}, 100))
 	case "pause":
 		s.time.pass(time.Duration(s.random.IntN(25_000)) * ms)
 		s.applyLimits()

@@ -32,6 +32,7 @@ type timing struct {
 func (g *Gateway) locked(function func()) {
 	g.mu.Lock()
 	defer g.unlock()
+	g.checkOverslept(g.clock.Now()) // or a keyer would make up the lost time in one burst
 	function()
 }
 

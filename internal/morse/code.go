@@ -3,8 +3,8 @@ package morse
 
 import "strings"
 
-// Unknown stands for a pattern that is no character.
-const Unknown = "*"
+// unknown stands for a pattern that is no character.
+const unknown = "*"
 
 // Where a prosign shares its pattern with punctuation, the one that operators mean on the air is given.
 var codes = map[string]string{
@@ -25,7 +25,7 @@ func characterOf(pattern string) string {
 			return character
 		}
 	}
-	return Unknown
+	return unknown
 }
 
 // Element is a dit or a dah, and the silence after it, both in dits.

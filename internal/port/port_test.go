@@ -6,6 +6,7 @@ import (
 
 	"github.com/momidi-gw/momidi-gw/internal/midi"
 	"github.com/momidi-gw/momidi-gw/internal/port"
+	"github.com/momidi-gw/momidi-gw/internal/port/porttest"
 	"github.com/momidi-gw/momidi-gw/internal/testkit"
 )
 
@@ -48,11 +49,12 @@ func TestATwinKeepsItsNumber(t *testing.T) {
 func TestAStuckQueueIsBoundedAndLosesNoRelease(t *testing.T) {
 	unstuck := make(chan struct{})
 	var written [][]byte
-	queue := port.NewQueue(func(message []byte) error {
+	queue := &port.Queued{Receiver: new(porttest.Recorder)}
+	queue.WriteWith(func(message []byte) error {
 		<-unstuck
 		written = append(written, append([]byte(nil), message...))
 		return nil
-	}, func() { t.Error("failed") })
+	})
 	testkit.Must(t, queue.Send(testkit.Bytes("90 1F 7F")))
 	refused := 0
 	for range 10_000 {
@@ -65,7 +67,7 @@ func TestAStuckQueueIsBoundedAndLosesNoRelease(t *testing.T) {
 	testkit.Must(t, queue.Send(testkit.Bytes("80 1F 00")))
 	close(unstuck)
 	closed := make(chan struct{})
-	queue.Close(func() { close(closed) })
+	queue.Shut(func() { close(closed) })
 	<-closed
 
 	var down midi.NoteSet
@@ -82,12 +84,13 @@ func TestAStuckQueueIsBoundedAndLosesNoRelease(t *testing.T) {
 }
 
 func TestAQueueReportsAFailedWrite(t *testing.T) {
-	failed := make(chan struct{})
-	queue := port.NewQueue(func([]byte) error { return errors.New("unplugged") }, func() { close(failed) })
+	var receiver porttest.Recorder
+	queue := &port.Queued{Receiver: &receiver}
+	queue.WriteWith(func([]byte) error { return errors.New("unplugged") })
 	testkit.Must(t, queue.Send(testkit.Bytes("F6")))
-	<-failed
+	testkit.Eventually(t, "Gone", receiver.IsGone)
 	if err := queue.Send(testkit.Bytes("F6")); !errors.Is(err, port.ErrGone) {
 		t.Errorf("got %v", err)
 	}
-	queue.Close(func() {})
+	queue.Shut(func() {})
 }

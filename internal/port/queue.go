@@ -18,11 +18,11 @@ const (
 	drainTimeout = time.Second
 )
 
-// Queue stands before a system call that can block, for a Conn whose Send must not.
+// queue stands before a system call that can block, for a Conn whose Send must not.
 //
 // It is bounded, yet loses no release: when the port falls behind, a press is refused together with
 // its release, and the release of a press that was taken is always taken too.
-type Queue struct {
+type queue struct {
 	write  func(message []byte) error
 	failed func()
 	wake   Signal
@@ -37,9 +37,9 @@ type Queue struct {
 	closed           bool
 }
 
-// NewQueue starts a goroutine that writes one message at a time, and calls failed if it cannot.
-func NewQueue(write func(message []byte) error, failed func()) *Queue {
-	q := &Queue{write: write, failed: failed, wake: NewSignal(), done: make(chan struct{})}
+// newQueue starts a goroutine that writes one message at a time, and calls failed if it cannot.
+func newQueue(write func(message []byte) error, failed func()) *queue {
+	q := &queue{write: write, failed: failed, wake: NewSignal(), done: make(chan struct{})}
 	go func() {
 		defer close(q.done)
 		if !guard.Run(q.run) {
@@ -50,7 +50,7 @@ func NewQueue(write func(message []byte) error, failed func()) *Queue {
 }
 
 // Send queues whole messages.
-func (q *Queue) Send(stream []byte) error {
+func (q *queue) Send(stream []byte) error {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	if q.closed || q.err != nil {
@@ -65,7 +65,7 @@ func (q *Queue) Send(stream []byte) error {
 	return nil
 }
 
-func (q *Queue) admit(stream []byte) bool {
+func (q *queue) admit(stream []byte) bool {
 	stuck := q.busySince != 0 && clock.Now()-q.busySince > staleAfter
 	for message := range midi.Messages(stream) {
 		id, on, isNote := midi.Note(message)
@@ -88,7 +88,7 @@ func (q *Queue) admit(stream []byte) bool {
 	return !stuck && q.count < otherLimit
 }
 
-func (q *Queue) run() {
+func (q *queue) run() {
 	for {
 		q.mu.Lock()
 		q.waiting, q.writing, q.count, q.busySince = q.writing[:0], q.waiting, 0, 0
@@ -112,7 +112,7 @@ func (q *Queue) run() {
 	}
 }
 
-func (q *Queue) fail(err error) {
+func (q *queue) fail(err error) {
 	q.mu.Lock()
 	q.err = err
 	q.mu.Unlock()
@@ -121,7 +121,7 @@ func (q *Queue) fail(err error) {
 
 // Close writes what is queued, and then calls release. If the port is stuck it returns early, and
 // release is called whenever the write ends.
-func (q *Queue) Close(release func()) {
+func (q *queue) Close(release func()) {
 	q.mu.Lock()
 	q.closed = true
 	q.mu.Unlock()

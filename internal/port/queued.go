@@ -2,16 +2,16 @@ package port
 
 import "sync/atomic"
 
-// Queued is what connections whose writes can block have in common: a Queue, and an end that is
+// Queued is what connections whose writes can block have in common: a queue, and an end that is
 // reported once.
 type Queued struct {
 	Receiver Receiver
-	queue    *Queue // nil for a connection that only reads
+	queue    *queue // nil for a connection that only reads
 	isGone   atomic.Bool
 }
 
 // WriteWith gives the connection its output.
-func (q *Queued) WriteWith(write func(message []byte) error) { q.queue = NewQueue(write, q.Fail) }
+func (q *Queued) WriteWith(write func(message []byte) error) { q.queue = newQueue(write, q.Fail) }
 
 // Fail tells the receiver that the connection is gone, unless it knows.
 func (q *Queued) Fail() {
