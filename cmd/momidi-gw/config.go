@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"strings"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
@@ -65,12 +66,19 @@ func checkCommand() *cobra.Command {
 			return err
 		}
 		fmt.Printf("%s: no faults\n", location)
+		for _, caution := range loaded.Cautions() {
+			warn(caution)
+		}
 		table := newTable()
 		for _, input := range loaded.Inputs {
 			fmt.Fprintf(table, "  input\t%s\t%s\n", input.Name, catalog.Summary(input.Profile))
 		}
 		for _, output := range loaded.Outputs {
-			fmt.Fprintf(table, "  output\t%s\t%s\n", output.Name, catalog.Summary(output.Profile))
+			summary := catalog.Summary(output.Profile)
+			if output.From != nil {
+				summary += ", from " + strings.Join(output.From, " and ")
+			}
+			fmt.Fprintf(table, "  output\t%s\t%s\n", output.Name, summary)
 		}
 		return table.Flush()
 	})

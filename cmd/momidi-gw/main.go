@@ -119,6 +119,16 @@ func (f *configFlag) addTo(command *cobra.Command) {
 
 func (f *configFlag) location() config.Location { return config.Locate(f.file) }
 
+// loadOrDefault is for commands that are needed most when something is wrong.
+func (f *configFlag) loadOrDefault() *config.Config {
+	loaded, err := f.location().Load()
+	if err != nil {
+		warn("going on with the default config, because of this:\n" + err.Error())
+		return config.Default()
+	}
+	return loaded
+}
+
 // driverFlag is --driver.
 type driverFlag struct{ drivers.Driver }
 

@@ -31,10 +31,7 @@ func portsCommand() *cobra.Command {
 		Use: "ports", Short: "List the MIDI ports, and which profile would take each", Args: cobra.NoArgs,
 		Example: "  momidi-gw ports",
 		RunE: action(func([]string) error {
-			loaded, err := flags.location().Load()
-			if err != nil {
-				return err
-			}
+			loaded := flags.loadOrDefault()
 			ports, err := flags.driver.List()
 			if err != nil {
 				return daemon.NoMIDI(err)

@@ -36,7 +36,7 @@ func runCommand() *cobra.Command {
 			return runGateway(options, logFile)
 		}),
 	})
-	command.Flags().StringVar(&scope, "service", "", "run as the `system` or the user service: wait for the MIDI system and for a valid config")
+	command.Flags().StringVar(&scope, "service", "", "run as the service of this `KIND`, system or user: wait for the MIDI system and for a valid config")
 	return command
 }
 

@@ -66,10 +66,12 @@ func configOf(s service.Service) config.Location {
 func printState(s service.Service) (service.State, error) {
 	state, err := s.State()
 	if err == nil {
-		fmt.Printf("The service is %s.\nConfig: %s\n", state, configOf(s))
+		fmt.Printf("The service is %s.\n", state)
 	}
 	if err == nil && state != service.NotInstalled {
-		fmt.Println("Log:   ", s.Log())
+		fmt.Printf("Config: %s\nLog:    %s\n", configOf(s), s.Log())
+	} else if configOf(s).Exists() {
+		fmt.Println("Its config is kept:", configOf(s))
 	}
 	return state, err
 }

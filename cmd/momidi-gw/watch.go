@@ -9,7 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/momidi-gw/momidi-gw/internal/config"
 	"github.com/momidi-gw/momidi-gw/internal/gateway"
 	"github.com/momidi-gw/momidi-gw/internal/monitor"
 	"github.com/momidi-gw/momidi-gw/internal/port"
@@ -24,16 +23,10 @@ func statusCommand() *cobra.Command {
 		Use: "status", Short: "Show the running gateway's keys, outputs and counts", Args: cobra.NoArgs,
 		Example: "  momidi-gw status\n  momidi-gw status --json",
 		RunE: action(func([]string) error {
-			// A gateway runs on with its old config while the file has a fault.
-			address := config.DefaultStatusAddress
-			loaded, loadErr := flags.location().Load()
-			if loadErr == nil {
-				address = loaded.StatusAddress
-			}
-			_, report, err := monitor.Find(address, flags.driver.Driver)
+			_, report, err := monitor.Find(flags.loadOrDefault().StatusAddress, flags.driver.Driver)
 			switch {
 			case err != nil:
-				return errors.Join(err, loadErr)
+				return err
 			case asJSON:
 				return printJSON(os.Stdout, report)
 			}
@@ -48,10 +41,7 @@ func statusCommand() *cobra.Command {
 // watch asks the running gateway. It opens the keys itself when none runs, or when that one does
 // not have the port that is asked for.
 func (s *station) watch(part string) (*monitor.Live, error) {
-	loaded, err := s.location().Load()
-	if err != nil {
-		return nil, err
-	}
+	loaded := s.loadOrDefault()
 	client, report, err := monitor.Find(loaded.StatusAddress, s.driver.Driver)
 	hasPort := func(p gateway.Port) bool { return port.Info{Name: p.Name}.Matches(part) }
 	switch {
@@ -64,9 +54,13 @@ func (s *station) watch(part string) (*monitor.Live, error) {
 	case err != nil && !errors.Is(err, monitor.ErrNoGateway):
 		return nil, err
 	}
+	keyed := "no gateway is running, so no program is keyed"
+	if err == nil {
+		keyed = "the running gateway goes on keying programs with its own keys"
+	}
 	live, err := monitor.Listen(loaded.Only(part), s.driver.Driver, os.Stderr)
 	if err == nil {
-		fmt.Fprintln(os.Stderr, "Listening to the keys directly; no program is keyed. Ctrl-C stops.")
+		fmt.Fprintf(os.Stderr, "Listening to the keys directly; %s. Ctrl-C stops.\n", keyed)
 	}
 	return live, err
 }
@@ -147,8 +141,12 @@ func recordCommand() *cobra.Command {
 				return err
 			}
 			count, err := monitor.Record(ctx, live, part, trace.NewWriter(path, file), os.Stderr)
+			if err = errors.Join(err, file.Close()); count == 0 && !force {
+				fmt.Fprintln(os.Stderr, "Nothing was sent, so no file was kept.")
+				return errors.Join(err, os.Remove(path))
+			}
 			fmt.Fprintf(os.Stderr, "Wrote %d messages to %s\n", count, path)
-			return errors.Join(err, file.Close())
+			return err
 		}),
 	})
 	command.Flags().StringVar(&part, "port", "", "part of the key's `NAME` (default: the first key that is pressed)")

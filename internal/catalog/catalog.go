@@ -246,6 +246,7 @@ func (c *Catalog) read(from source) *mappers.Profile {
 
 func (c *Catalog) build(name string, top yamlfile.Value) *mappers.Profile {
 	faults := len(c.Faults)
+	top = top.Misplaced([]string{"inputs", "outputs"}, "this is a config, where a profile is wanted; a profile starts with a line such as \"extends: legacy\"")
 	fields := top.Fields(slices.Concat([]string{"extends", "description", "match", "version"}, Settings)...)
 	parent := new(mappers.Profile)
 	if value, ok := fields.Get("extends"); ok {

@@ -3,6 +3,7 @@ package config_test
 import (
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"reflect"
 	"strings"
@@ -117,6 +118,20 @@ func TestTheDefaultConfig(t *testing.T) {
 	}
 }
 
+func TestTheStartersExamplesWorkOnceUncommented(t *testing.T) {
+	starter, err := os.ReadFile("starter.yaml")
+	testkit.Must(t, err)
+	loaded := parse(t, strings.NewReplacer("\n#inputs", "\ninputs", "\n#  ", "\n  ").Replace(string(starter)))
+	if len(loaded.Inputs) != 2 || len(loaded.Outputs) != 4 || loaded.Cautions() != nil {
+		t.Errorf("%+v", loaded)
+	}
+}
+
+func TestCautions(t *testing.T) {
+	loaded := parse(t, "inputs: [{port: Vail, vail: {keyer: bug}}]\noutputs: [{connect: virmidi, profile: legacy}]")
+	testkit.Contains(t, strings.Join(loaded.Cautions(), ""), "profile: vail-keyer", "profile: rawmidi")
+}
+
 func aliasBomb() string {
 	text := "a0: &a0 [x, x, x, x, x, x, x, x, x]\n"
 	for i := 1; i < 12; i++ {
@@ -133,6 +148,9 @@ var faulty = []struct {
 	want string
 }{
 	{"input:\n", 1, `did you mean "inputs"`},
+	{"swap_paddles: yes\n", 1, "under inputs or outputs"},
+	{"outputs: [{port: A, profile: legacy, keyer: iambicb}]", 1, `did you mean "iambic-b"`},
+	{"outputs: [{port: A, profile: legacy, playout: 30}]", 1, "write 30ms\n"},
 	{"version: 2\n", 1, "upgrade"},
 	{"status_address: 0.0.0.0:7373\n", 1, "not a loopback"},
 	{"status_address: 127.0.0.1:99999\n", 1, "not an address"},
@@ -183,7 +201,7 @@ func TestFaults(t *testing.T) {
 		found := false
 		for i := 0; faults != nil && i < len(*faults); i++ {
 			fault := (*faults)[i]
-			found = found || fault.Line == c.line && fault.Hint != "" && strings.Contains(fault.Error(), c.want)
+			found = found || fault.Line == c.line && fault.Hint != "" && strings.Contains(fault.Error()+"\n", c.want)
 		}
 		if !found {
 			t.Errorf("%.90q: want %q on line %d, got %v", c.text, c.want, c.line, err)

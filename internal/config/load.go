@@ -46,6 +46,12 @@ func Parse(name, text string) (*Config, error) {
 	return r.read(yamlfile.Parse(name, []byte(text), &r.catalog.Faults))
 }
 
+// Default is the config without a file.
+func Default() *Config {
+	loaded, _ := Parse("default", "") // it has no faults
+	return loaded
+}
+
 type reader struct {
 	catalog *catalog.Catalog
 	// matches are the inputs that profiles claim by name.
@@ -67,6 +73,7 @@ func (r *reader) read(top yamlfile.Value, ok bool) (*Config, error) {
 	if !ok {
 		return nil, r.catalog.Faults.Err()
 	}
+	top = top.Misplaced(slices.Concat([]string{"port", "connect", "profile"}, catalog.Settings), "indent it into an entry under inputs or outputs")
 	fields := top.Fields("inputs", "outputs", "status_address", "version")
 	if version, ok := fields.Get("version"); ok {
 		version.CheckVersion()
@@ -140,8 +147,8 @@ func (r *reader) readInputs(list yamlfile.Value) {
 	r.config.InputsGiven = true
 	lines := map[Selector]int{}
 	for _, entry := range entries(list, MaxInputs, "inputs") {
+		entry = entry.Misplaced(catalog.OutputOnly, "it is a setting of outputs; move it to one")
 		fields := entry.Fields(slices.Concat([]string{"port", "profile", "at"}, catalog.Settings)...)
-		refuse(fields, catalog.OutputOnly, "outputs")
 		selector, named := readSelector(entry, fields, "port")
 		matched := (&Config{Inputs: r.matches}).ProfileFor(port.Info{Name: selector.Name, Readable: true})
 		r.config.Inputs = append(r.config.Inputs, Input{selector, r.readProfile(entry, fields, matched)})
@@ -166,8 +173,8 @@ func (r *reader) readInputs(list yamlfile.Value) {
 func (r *reader) readOutputs(list yamlfile.Value) {
 	lines := map[Selector]int{}
 	for _, entry := range entries(list, maxOutputs, "outputs") {
+		entry = entry.Misplaced(catalog.InputOnly, "it is a setting of inputs; move it to one")
 		fields := entry.Fields(slices.Concat([]string{"port", "connect", "profile", "from", "at"}, catalog.Settings)...)
-		refuse(fields, catalog.InputOnly, "inputs")
 		output, named := readTarget(entry, fields)
 		if timing, ok := fields.Get("timing"); ok && timing.Is("auto") {
 			timing.Fault("timing: auto is for inputs only", "write v0.0, v0.0r, v0.1 or none")
@@ -225,12 +232,4 @@ func (r *reader) readProfile(entry yamlfile.Value, fields yamlfile.Fields, profi
 		entry.Fault("this entry has no profile", `add "profile:" with one of those that `+"`momidi-gw profiles` lists")
 	}
 	return catalog.Override(profile, fields)
-}
-
-func refuse(fields yamlfile.Fields, names []string, side string) {
-	for _, field := range fields {
-		if slices.Contains(names, field.Name) {
-			field.Fault(fmt.Sprintf("%s has no effect here: it is a setting of %s", field.Name, side), "move it to an entry under "+side)
-		}
-	}
 }

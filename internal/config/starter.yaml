@@ -1,4 +1,5 @@
 # momidi-gw reads this file again each time you save it.
+# To use an example, delete the # at the start of its lines.
 # `momidi-gw check` reports mistakes, and `momidi-gw profiles` lists the profiles.
 version: 1
 
@@ -7,13 +8,12 @@ status_address: 127.0.0.1:7373
 
 # The keys. Without this list, every Vail adapter and HaliKey is taken.
 # `momidi-gw ports` shows what is plugged in, and `momidi-gw learn` works out an unknown key.
-#
-# inputs:
-#   - port: XIAO M0        # part of the port's name
-#     profile: vail
-#     swap_paddles: true
-#   - port: TinyMIDI
-#     profile: legacy
+#inputs:
+#  - port: XIAO M0        # part of the port's name
+#    profile: vail
+#    swap_paddles: true
+#  - port: TinyMIDI
+#    profile: legacy
 
 # The ports that radio programs pick from. On Windows, each is a loopback port that you make.
 outputs:
@@ -25,8 +25,7 @@ outputs:
     profile: momidi-v0.1
 
 # For a program with one key line and no keyer of its own, add to the outputs:
-#
-#   - port: MoMIDI Keyer
-#     profile: legacy
-#     keyer: {mode: iambic-b, wpm: 20}
-#     auto_ptt: {lead: 50ms, hang: 500ms}
+#  - port: MoMIDI Keyer
+#    profile: legacy
+#    keyer: {mode: iambic-b, wpm: 20}
+#    auto_ptt: {lead: 50ms, hang: 500ms}

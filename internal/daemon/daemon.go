@@ -161,6 +161,9 @@ func NoMIDI(err error) error {
 func (d *daemon) use(loaded *config.Config) {
 	d.config = loaded
 	d.watcher.follow(loaded.ProfileFiles)
+	for _, caution := range loaded.Cautions() {
+		d.log.Warn(caution)
+	}
 }
 
 func (d *daemon) begin(g *gateway.Gateway) {

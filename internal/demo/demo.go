@@ -162,6 +162,7 @@ func Print(ctx context.Context, out, warnings io.Writer) error {
 	s.stop()
 	fmt.Fprintln(out, "\nThe gateway stops, and returns the adapter to keyboard mode:")
 	s.converse(out)
+	fmt.Fprintln(out, "\nNext, `momidi-gw demo --serve` shows the status page, and `momidi-gw run` uses a real key.")
 	return nil
 }
 

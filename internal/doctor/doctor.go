@@ -83,11 +83,13 @@ func (d *Doctor) checkConfig() *config.Config {
 	loaded, err := d.Location.Load()
 	if err == nil {
 		d.ok("config: " + d.Location.String())
+		for _, caution := range loaded.Cautions() {
+			d.fail("config: " + caution)
+		}
 		return loaded
 	}
-	d.fail("config: the checks below use the defaults, because of this:\n" + err.Error())
-	loaded, _ = config.Parse("defaults", "") // the defaults have no faults
-	return loaded
+	d.fail("config: a running gateway keeps its old one, and a new one will not start, because of this:\n" + err.Error())
+	return config.Default()
 }
 
 func (d *Doctor) checkSystem() (port.Driver, []port.Info) {
@@ -111,7 +113,7 @@ func (d *Doctor) checkSystem() (port.Driver, []port.Info) {
 		return nil, nil
 	}
 	new(port.Numbering).Assign(ports)
-	d.ok(fmt.Sprintf("MIDI system: %s works, this user has permission to use it, and it has %d ports", d.Driver.Name, len(ports)))
+	d.ok("MIDI system: " + d.Driver.Name + " works, and this user has permission to use it")
 	return driver, ports
 }
 
@@ -129,7 +131,7 @@ func (d *Doctor) checkService(findErr error) {
 		d.fail("service: installed, but stopped", "run `momidi-gw service start`")
 	default:
 		d.note("service: not installed, and no gateway is running, so programs hear nothing yet",
-			"run `momidi-gw service install`, or `momidi-gw run` for this once")
+			"run `momidi-gw service install --user`, or `momidi-gw run` for this once")
 	}
 	if findErr != nil && !stopped {
 		d.fail("gateway: " + findErr.Error())
@@ -145,12 +147,15 @@ func (d *Doctor) checkOutputsThrough(report status.Report, loaded *config.Config
 		switch {
 		case output.State != gateway.Connected:
 			d.missing(ready && !connects, name+"not ready", output.Problem)
+		case output.Problem != "":
+			d.missing(!output.MayBeHeard(), name+"it gets no keying", output.Problem)
 		case output.Listeners == nil:
 			d.ok(name + "ready; the system does not say whether a program is listening")
 		case *output.Listeners > 0:
 			d.ok(fmt.Sprintf("%s%d listening", name, *output.Listeners))
 		default:
-			d.missing(heard, name+"no program is listening", "pick one of the outputs in your radio program's MIDI settings")
+			d.missing(heard, name+"no program is listening", "pick one of the outputs in your radio program's MIDI settings; one is enough")
+			heard = true // one failure says it
 		}
 	}
 }
@@ -186,15 +191,7 @@ func (d *Doctor) checkOutputs(ports []port.Info, loaded *config.Config) {
 
 func (d *Doctor) checkVirMIDI(ports []port.Info, loaded *config.Config) {
 	isLoaded := slices.ContainsFunc(ports, func(info port.Info) bool { return info.Matches("VirMIDI") })
-	used := false
-	for _, output := range loaded.Outputs {
-		if !output.Connect || !(port.Info{Name: output.Name}).Matches("VirMIDI") {
-			continue
-		}
-		if used = true; !output.Profile.FullStatus {
-			d.fail(fmt.Sprintf("virmidi: output %q uses running status, which can leave a program keyed", output.Name), "give it profile: rawmidi")
-		}
-	}
+	used := slices.ContainsFunc(loaded.Outputs, config.Output.IsVirMIDI)
 	switch {
 	case used && !isLoaded:
 		d.fail("virmidi: not loaded", "run `sudo modprobe snd-virmidi`; to keep it, `echo snd-virmidi | sudo tee /etc/modules-load.d/virmidi.conf`")

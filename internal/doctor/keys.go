@@ -50,11 +50,12 @@ func (d *Doctor) noKey(ports []port.Info, loaded *config.Config) {
 			others = append(others, fmt.Sprintf("%q", info.Name))
 		}
 	}
-	cure := []string{"plug it in, with a USB cable that carries data"}
-	if len(others) > 0 {
-		cure = append(cure, "if it is "+strings.Join(others, " or ")+", run `momidi-gw learn`")
+	const cure = "plug it in, with a USB cable that carries data"
+	if len(others) == 0 {
+		d.fail("key: none is connected", cure)
+		return
 	}
-	d.fail("key: none is connected", cure...)
+	d.fail("key: none is connected that has a profile", "if it is "+strings.Join(others, " or ")+", run `momidi-gw learn`", "if not, "+cure)
 }
 
 func (d *Doctor) checkKeysThrough(source status.Source, before status.Report, ports []port.Info, loaded *config.Config) {

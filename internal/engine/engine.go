@@ -79,8 +79,11 @@ func (e *Engine) Soonest() time.Duration { return e.next }
 
 // Keying reports whether any key is down, or any output still owes an edge.
 func (e *Engine) Keying() bool {
-	return slices.ContainsFunc(e.inputs, (*Input).holding) || slices.ContainsFunc(e.outputs, (*Output).keying)
+	return slices.ContainsFunc(e.inputs, (*Input).Holding) || slices.ContainsFunc(e.outputs, (*Output).keying)
 }
+
+// HasInputs reports whether any key is connected.
+func (e *Engine) HasInputs() bool { return len(e.inputs) > 0 }
 
 // ReleaseAll releases every key and silences every tone at the given time, without first doing
 // what is due. It is for when the engine's picture of the keys can no longer be trusted: each counts

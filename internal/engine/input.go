@@ -108,7 +108,8 @@ func (in *Input) Held(key mappers.Key) bool { return in.held.has(key) }
 // Stuck reports whether a key is still down after its limit released it.
 func (in *Input) Stuck(key mappers.Key) bool { return in.decoder.Down(key) && !in.held.has(key) }
 
-func (in *Input) holding() bool { return in.held != 0 }
+// Holding reports whether any key is held.
+func (in *Input) Holding() bool { return in.held != 0 }
 
 func (in *Input) edge(edge mappers.Edge) {
 	if edge.Down == in.held.has(edge.Key) {

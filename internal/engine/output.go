@@ -101,6 +101,9 @@ func (o *Output) Down(key mappers.Key) bool {
 	return o.attached && o.sent.has(o.line[key]) && o.sentAs[o.line[key]] == key
 }
 
+// HasInputs reports whether any key feeds the output.
+func (o *Output) HasInputs() bool { return len(o.routes) > 0 }
+
 func (o *Output) disconnect() {
 	for len(o.routes) > 0 {
 		o.routes[0].remove()

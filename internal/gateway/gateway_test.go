@@ -36,7 +36,11 @@ func TestTwinsAndFrom(t *testing.T) {
 inputs: [{port: Twin, profile: legacy}, {port: Twin, at: unit-2, profile: legacy, swap_paddles: true}]
 outputs: [{port: All, profile: legacy}, {port: Second, profile: legacy, from: unit-2}]`)
 	all, second := r.listen("All"), r.listen("Second")
-	one, two := r.plug("Twin"), r.plug("Twin")
+	one := r.plug("Twin")
+	if outputs := r.Snapshot().Outputs; outputs[0].Problem != "" || outputs[1].Problem != unfedProblem {
+		t.Errorf("%+v", outputs)
+	}
+	two := r.plug("Twin")
 	one.send("90 14 7F")
 	two.send("90 14 7F")
 	all.heard("90 14 7F 90 15 7F")

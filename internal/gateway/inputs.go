@@ -67,6 +67,8 @@ func (in *input) connect() {
 		if out.spec.Takes(in.info) {
 			in.engine.Connect(out.engine)
 			used = true
+		} else {
+			in.g.infof("%q does not feed %q, whose from list does not name it", in.label.Name, out.label.Name)
 		}
 	}
 	if !used {

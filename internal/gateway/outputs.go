@@ -154,6 +154,10 @@ func (out *output) canTake(info port.Info) bool {
 		})
 }
 
+const unfedProblem = "its from list names none of the connected keys; `momidi-gw ports` shows their names"
+
+func (out *output) isUnfed() bool { return !out.engine.HasInputs() && out.g.engine.HasInputs() }
+
 func (out *output) start() {
 	name := out.spec.Name
 	if out.spec.Connect {

@@ -25,7 +25,7 @@ type Port struct {
 	At      string `json:"at,omitempty"`
 	Profile string `json:"profile"`
 	State   State  `json:"state"`
-	// Problem says why the port is not connected, and what to do.
+	// Problem says why the port carries no keying, and what to do.
 	Problem string   `json:"problem,omitempty"`
 	Down    []string `json:"down"`
 	// Stuck lists the keys that are still closed after their limit released them.
@@ -107,6 +107,9 @@ func (in *input) describe() Port {
 func (out *output) describe() Port {
 	described := out.endpoint.describe(out.link.isOpen() || out.g.dry)
 	described.Down, described.Counts = keysWhere(out.engine.Down), out.engine.Counts
+	if described.IsConnected() && out.isUnfed() {
+		described.Problem = unfedProblem
+	}
 	if listeners := out.listeners; listeners != port.UnknownListeners {
 		described.Listeners = &listeners
 	}

@@ -94,7 +94,7 @@ func (s Session) listen(builtIn []*mappers.Profile, messages chan probe.Message)
 		if p, err := probe.Open(s.Driver, info, callVail, messages); err == nil {
 			probes = append(probes, p)
 		} else {
-			fmt.Fprintf(s.Out, "%q cannot be heard: %v. If the gateway has it, run `momidi-gw service stop` first.\n", info.Name, err)
+			fmt.Fprintf(s.Out, "Not listening to %q (%v). If that is your key, stop what has it, and start again.\n", info.Name, err)
 		}
 	}
 	if len(probes) == 0 {

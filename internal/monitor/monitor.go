@@ -78,7 +78,7 @@ func (p *Printer) Trace(name string, source io.Reader, from, to *mappers.Profile
 	}
 	_, err := run.Run(name, source)
 	p.finish()
-	p.explainPaddles("Add --to with a profile that has a keyer to see the text.")
+	p.explainPaddles("To see the text, put `{extends: legacy, keyer: {mode: iambic-b, wpm: 20}}` in keyer.yaml, and add --to keyer.yaml.")
 	if err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"slices"
 	"time"
 
 	"github.com/momidi-gw/momidi-gw/internal/config"
@@ -21,7 +22,7 @@ import (
 const pollInterval = 25 * time.Millisecond
 
 // ErrNoGateway comes from Find.
-var ErrNoGateway = errors.New("no gateway is running\n  start one with `momidi-gw run`, or `momidi-gw service install`")
+var ErrNoGateway = errors.New("no gateway is running\n  start one with `momidi-gw run`, or `momidi-gw service install --user`")
 
 // Find returns the gateway that answers at a status address, which is "" when the page is off.
 func Find(address string, driver drivers.Driver) (status.Client, status.Report, error) {
@@ -78,7 +79,9 @@ func Listen(loaded *config.Config, from drivers.Driver, logTo io.Writer) (*Live,
 		log.Close()
 		close(done)
 	}()
-	<-g.Ready()
+	if <-g.Ready(); !slices.ContainsFunc(g.Snapshot().Inputs, gateway.Port.IsConnected) {
+		log.Logger(slog.LevelInfo).Info("no key fits yet; waiting for one (`momidi-gw ports` shows the names)")
+	}
 	return &Live{source: status.NewLocal(g, log, nil), cursor: cursor, stop: func() { cancel(); <-done }}, nil
 }
 

@@ -42,11 +42,23 @@ func (r *Replay) Run(name string, source io.Reader) (end time.Duration, err erro
 			in.Receive(at, message)
 		}
 	})
+	if err == nil {
+		r.remarkOnEnd(name, e, in)
+	}
 	in.Remove(end, false)
 	for _, warning := range warnings {
 		r.Warn(warning.Error())
 	}
 	return end, err
+}
+
+func (r *Replay) remarkOnEnd(name string, e *engine.Engine, in *engine.Input) {
+	if in.Counts.Edges == 0 && in.Counts.Dropped > 0 {
+		r.Warn(fmt.Sprintf("%s: nothing in it is keying by profile %s; is that the key's profile?", name, r.From.Name))
+	}
+	if e.Keying() && !in.Holding() {
+		r.Warn(name + ": it ends before the output has finished; add a last line with only a later time")
+	}
 }
 
 type side struct {

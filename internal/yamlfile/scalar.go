@@ -1,6 +1,7 @@
 package yamlfile
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -101,7 +102,7 @@ func (v Value) Duration(shortest, longest time.Duration) (time.Duration, bool) {
 	for rest := strings.ToLower(text); rest != "" && text != "0"; {
 		match := durationPart.FindStringSubmatch(rest)
 		if match != nil && match[0] == text && match[2] == "" {
-			v.Fault(fmt.Sprintf("%s has no unit: %s", v.name, text), fmt.Sprintf("write %sms or %ss, whichever you mean", text, text))
+			v.Fault(fmt.Sprintf("%s has no unit: %s", v.name, text), cmp.Or(withUnits(text, shortest, longest), hint))
 			return 0, false
 		}
 		unit := unitOf(match)
@@ -117,6 +118,17 @@ func (v Value) Duration(shortest, longest time.Duration) (time.Duration, bool) {
 	}
 	v.outOfRange(text, hint)
 	return 0, false
+}
+
+// withUnits offers the readings of a bare number that are in range.
+func withUnits(number string, shortest, longest time.Duration) string {
+	var offers []string
+	for _, offer := range []string{number + "ms", number + "s"} {
+		if length, err := time.ParseDuration(offer); err == nil && length >= shortest && length <= longest {
+			offers = append(offers, offer)
+		}
+	}
+	return []string{"", "write " + strings.Join(offers, ""), "write " + strings.Join(offers, " or ") + ", whichever you mean"}[len(offers)]
 }
 
 func unitOf(match []string) time.Duration {

@@ -56,8 +56,9 @@ func Fold(name string) string {
 func Suggest(name string, known []string) string {
 	const listed = 12
 	nearest, least := "", 0
+	bare := func(text string) string { return strings.ReplaceAll(Fold(text), "-", "") }
 	for _, candidate := range known {
-		if distance := levenshtein.ComputeDistance(Fold(name), Fold(candidate)); nearest == "" || distance < least {
+		if distance := levenshtein.ComputeDistance(bare(name), bare(candidate)); nearest == "" || distance < least {
 			nearest, least = candidate, distance
 		}
 	}
@@ -114,6 +115,25 @@ func (v Value) List() []Value {
 		items[i] = Value{file: v.file, node: node, name: v.name, line: node.Line}.resolved()
 	}
 	return items
+}
+
+// Misplaced records a fault for each of the given settings that a mapping has, and returns the
+// mapping without them.
+func (v Value) Misplaced(names []string, hint string) Value {
+	if !v.IsMapping() {
+		return v
+	}
+	rest := *v.node
+	rest.Content = nil
+	for pair := range slices.Chunk(v.node.Content, 2) {
+		if slices.ContainsFunc(names, func(name string) bool { return Fold(name) == Fold(pair[0].Value) }) {
+			v.file.fault(pair[0].Line, pair[0].Value+" does not belong here", hint)
+		} else {
+			rest.Content = append(rest.Content, pair...)
+		}
+	}
+	v.node = &rest
+	return v
 }
 
 // Fields returns the settings of a mapping, without the unknown and the repeated ones.
