@@ -22,8 +22,10 @@ install: build
 	@echo 'Installed $(PREFIX)/bin/momidi-gw. To have it start by itself, run: momidi-gw service install'
 
 # The race detector needs a C compiler; without one the tests run without it, except in CI.
+# The simulation has one goroutine, and the detector would only make it twenty times slower.
 test:
-	go test $(if $(or $(CI),$(filter 1,$(shell go env CGO_ENABLED))),-race) ./...
+	go test $(if $(or $(CI),$(filter 1,$(shell go env CGO_ENABLED))),-race) -skip TestSimulation ./...
+	CGO_ENABLED=0 go test -trimpath -run TestSimulation ./internal/gateway
 
 lint:
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
