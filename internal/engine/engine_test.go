@@ -43,6 +43,20 @@ func TestAnOutputThatReturnsGetsOnlyTheReleasesItMissed(t *testing.T) {
 	r.program.expect(t, "0 90 14 7F|30 80 14 00|50 90 15 7F")
 }
 
+func TestAMissedReleaseKeepsTheDialectOfItsPress(t *testing.T) {
+	r := newRig(profile(t, "legacy"), profile(t, "legacy"))
+	r.play(t, r.keys[0], "0 90 15 7F")
+	r.out.Detach()
+	r.out.SetProfile(profile(t, "vail"))
+	r.out.SetProfile(profile(t, "k3ng"))
+	r.program.failing = true
+	r.out.Attach(10 * ms)
+	r.program.failing = false
+	r.out.Attach(20 * ms)
+	r.out.Attach(30 * ms)
+	r.program.expect(t, "0 90 15 7F|20 80 15 00")
+}
+
 func TestAfterLostMessagesABareVelocityZeroIsNoPress(t *testing.T) {
 	r := newRig(profile(t, "legacy"), profile(t, "halikey"))
 	r.play(t, r.keys[0], "0 90 14 7F")

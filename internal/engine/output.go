@@ -40,6 +40,8 @@ type Output struct {
 	sent keySet
 	// sentAs is the key that last pressed each line.
 	sentAs [mappers.KeyCount]mappers.Key
+	// owed holds the releases, in an earlier dialect, that the port was not there to take.
+	owed []byte
 
 	last     mappers.Stamp
 	lastFrom *Input
@@ -63,6 +65,12 @@ func (e *Engine) AddOutput(profile *mappers.Profile, port Port) *Output {
 // SetProfile releases what the output holds, disconnects its inputs, and changes its dialect.
 func (o *Output) SetProfile(profile *mappers.Profile) {
 	o.disconnect()
+	for key := range mappers.KeyCount {
+		if o.sent.has(key) {
+			o.owed = o.encoder.AppendEdge(o.owed, key, false, o.position)
+		}
+	}
+	o.sent = 0
 	o.profile, o.encoder = profile, mappers.NewEncoder(profile)
 	o.keyer, o.ptt, o.warned = newKeyer(profile.Keyer), autoPTT{}, 0
 	for key := range mappers.KeyCount {
@@ -80,6 +88,9 @@ func (o *Output) SetProfile(profile *mappers.Profile) {
 func (o *Output) Attach(at time.Duration) {
 	o.engine.Advance(at)
 	o.attached = true
+	if len(o.owed) > 0 && o.write(append(o.buffer[:0], o.owed...)) {
+		o.owed = nil
+	}
 	o.encoder.Reset()
 	o.releaseSent()
 }

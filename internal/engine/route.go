@@ -35,6 +35,7 @@ func (in *Input) Connect(out *Output) {
 
 // Disconnect releases what the input holds on every output, and sends its edges nowhere.
 func (in *Input) Disconnect() {
+	in.releaseAll() // while its buttons still have a way out
 	for len(in.routes) > 0 {
 		in.routes[0].remove()
 	}

@@ -102,6 +102,16 @@ func TestReload(t *testing.T) {
 	key.heard("B0 00 7F")
 }
 
+func TestAReloadReleasesAHeldButton(t *testing.T) {
+	const output = "outputs: [{port: Out, profile: legacy}]"
+	r := newRig(t, "inputs: [{port: CTR2, profile: ctr2}]\n"+output)
+	program, key := r.listen("Out"), r.plug("CTR2")
+	key.send("90 0B 7F")
+	r.Reload(parse(t, "inputs: []\n"+output))
+	r.look()
+	program.heard("90 0B 7F 80 0B 00")
+}
+
 func TestSleep(t *testing.T) {
 	for name, sleep := range map[string]func(*fakeClock){
 		"the clock stood still": func(c *fakeClock) { c.asleep += time.Minute },
